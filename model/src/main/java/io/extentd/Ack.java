@@ -1,0 +1,12 @@
+package io.extentd;
+
+/** When a put is acknowledged. */
+public enum Ack {
+  /** Once it is synced to the disk. */
+  DURABLE,
+  /**
+   * Once the operating system has it. It survives a crash of the process but not of the machine,
+   * and readers see it only once it is durable, a few milliseconds later or after a sync.
+   */
+  BUFFERED
+}
