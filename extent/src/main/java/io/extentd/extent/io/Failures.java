@@ -1,0 +1,40 @@
+package io.extentd.extent.io;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import java.io.IOException;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.Path;
+
+/** Names what went wrong with a file. An I/O error is never reported as corruption. */
+public final class Failures {
+  private Failures() {}
+
+  /** Returns {@code DISK_FULL}, {@code LOCKED} or {@code IO_ERROR}. */
+  public static ExtentException of(IOException cause) {
+    String what = cause.getMessage();
+    if (cause instanceof DiskFullException) {
+      return new ExtentException(
+          ErrorCode.DISK_FULL, what + "; purge or delete extents, or add space", cause);
+    }
+    if (cause instanceof LockHeldException) {
+      return new ExtentException(
+          ErrorCode.LOCKED, what + "; stop the daemon or program that is using the folder", cause);
+    }
+    if (cause instanceof AccessDeniedException) {
+      what = "no permission to use " + what;
+    } else if (cause instanceof FileAlreadyExistsException) {
+      what = what + " is a file, where a folder is needed";
+    } else {
+      what = cause.toString();
+    }
+    return new ExtentException(ErrorCode.IO_ERROR, what, cause);
+  }
+
+  /** Returns {@code CORRUPT}, naming the file. */
+  public static ExtentException corrupt(Path file, String problem) {
+    return new ExtentException(
+        ErrorCode.CORRUPT, file + " is damaged: " + problem + "; restore it from a backup");
+  }
+}

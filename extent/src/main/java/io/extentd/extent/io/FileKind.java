@@ -1,0 +1,91 @@
+package io.extentd.extent.io;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.format.Crc;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+
+/**
+ * Every kind of file, with its format version. Each file starts with this preamble. Its own
+ * checksum tells a newer version from a damaged one, whatever that version's layout is.
+ *
+ * <pre>
+ * 0       4         8        12
+ * | magic | version | crc32c |
+ * </pre>
+ */
+public enum FileKind {
+  CHECKPOINT("XCKP", 1),
+  JOURNAL("XJNL", 1),
+  CHUNK("XCHK", 1),
+  CHUNK_INDEX("XCIX", 1),
+  BUBT("XBBT", 1),
+  BUBT_VALUES("XBVL", 1),
+  BOGN_MANIFEST("XBMF", 1),
+  BOGN_LOG("XBLG", 1);
+
+  public static final int PREAMBLE_BYTES = 12;
+  private static final int VERSION_OFFSET = 4;
+  private static final int CRC_OFFSET = 8;
+
+  private final int magic;
+  private final int version;
+
+  FileKind(String magic, int version) {
+    byte[] letters = magic.getBytes(StandardCharsets.US_ASCII);
+    this.magic = ByteBuffer.wrap(letters).order(ByteOrder.LITTLE_ENDIAN).getInt();
+    this.version = version;
+  }
+
+  /** Writes the preamble at the position of a little-endian buffer, and moves past it. */
+  public ByteBuffer putPreamble(ByteBuffer target) {
+    int start = target.position();
+    target.putInt(magic).putInt(version);
+    return target.putInt(Crc.of(target, start, CRC_OFFSET));
+  }
+
+  /**
+   * Checks the preamble at the position of a little-endian buffer, and moves past it.
+   *
+   * @throws ExtentException {@code CORRUPT}, or {@code UNSUPPORTED_VERSION} for a newer format
+   */
+  public void checkPreamble(ByteBuffer source, Path file) {
+    int start = source.position();
+    if (source.remaining() < PREAMBLE_BYTES
+        || source.getInt(start) != magic
+        || source.getInt(start + CRC_OFFSET) != Crc.of(source, start, CRC_OFFSET)) {
+      throw Failures.corrupt(file, "it does not start with a valid header");
+    }
+    int found = source.getInt(start + VERSION_OFFSET);
+    if (found != version) {
+      throw new ExtentException(
+          ErrorCode.UNSUPPORTED_VERSION,
+          "%s has format version %d and this release reads version %d; upgrade extentd"
+              .formatted(file, found, version));
+    }
+    source.position(start + PREAMBLE_BYTES);
+  }
+
+  /**
+   * Returns a small file that is read and written whole: the preamble, the body, and the CRC32C of
+   * both.
+   */
+  public ByteBuffer wrap(ByteBuffer body) {
+    ByteBuffer content = Buffers.heap(PREAMBLE_BYTES + body.remaining() + Integer.BYTES);
+    putPreamble(content).put(body);
+    return content.putInt(Crc.of(content, 0, content.position())).flip();
+  }
+
+  /** Checks what {@link #wrap} made, and returns the body. */
+  public ByteBuffer unwrap(ByteBuffer content, Path file) {
+    checkPreamble(content, file);
+    int end = content.limit() - Integer.BYTES;
+    if (end < PREAMBLE_BYTES || content.getInt(end) != Crc.of(content, 0, end)) {
+      throw Failures.corrupt(file, "its checksum does not match");
+    }
+    return Buffers.slice(content, PREAMBLE_BYTES, end - PREAMBLE_BYTES);
+  }
+}
