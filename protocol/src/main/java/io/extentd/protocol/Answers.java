@@ -1,0 +1,200 @@
+package io.extentd.protocol;
+
+import io.extentd.Engine;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.ExtentId;
+import io.extentd.ExtentInfo;
+import io.extentd.KeyPattern;
+import io.extentd.Page;
+import io.extentd.Position;
+import io.extentd.Purged;
+import io.extentd.format.BatchFormat;
+import io.extentd.format.BatchKind;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** The fields of each answer and push that has more than one, in the order of writing. */
+public final class Answers {
+  private static final int MAX_DETAIL_CHARS = 2000;
+
+  private Answers() {}
+
+  /**
+   * The answer to {@code HELLO}.
+   *
+   * @param run a random number that changes when the daemon restarts
+   */
+  public record Welcome(
+      int version,
+      long features,
+      long run,
+      int maxMessageBytes,
+      int maxBatchBytes,
+      int heartbeatMillis)
+      implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u16(version).u64(features).u64(run);
+      out.u32(maxMessageBytes).u32(maxBatchBytes).u32(heartbeatMillis);
+    }
+
+    public static Welcome read(FieldReader in) {
+      return new Welcome(in.u16(), in.u64(), in.u64(), in.u32(), in.u32(), in.u32());
+    }
+  }
+
+  /** The answer to {@code OPEN}. */
+  public record Opened(ExtentId id, long serial, KeyPattern pattern, Engine engine)
+      implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.extentId(id).u64(serial).u8(pattern.code()).u8(engine.code());
+    }
+
+    public static Opened read(FieldReader in) {
+      return new Opened(
+          in.extentId(), in.u64(), FieldReader.pattern(in.u8()), FieldReader.engine(in.u8()));
+    }
+  }
+
+  /**
+   * The answer to {@code WATCH}: how the extent stood once the watch was in place.
+   *
+   * @param firstAddress where a stream from the first message would start
+   */
+  public record Watching(long firstAddress, Position last) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u64(firstAddress).position(last);
+    }
+
+    public static Watching read(FieldReader in) {
+      return new Watching(in.u64(), in.position());
+    }
+  }
+
+  /**
+   * The answer to {@code STREAM}.
+   *
+   * @param address where the stream starts
+   * @param byKey whether it starts at a key, which may lie ahead of every message; it is then
+   *     resumed by that key until it has delivered one
+   */
+  public record Streaming(long address, boolean byKey) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u64(address).flag(byKey);
+    }
+
+    public static Streaming read(FieldReader in) {
+      return new Streaming(in.u64(), in.flag());
+    }
+  }
+
+  public static Fields error(ExtentException error) {
+    String detail = error.detail();
+    String shortened = detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS));
+    return out -> out.u16(error.code().code()).u32(error.messageIndex().orElse(-1)).text(shortened);
+  }
+
+  public static ExtentException readError(FieldReader in) {
+    ErrorCode code = ErrorCode.ofCode(in.u16());
+    int index = in.u32();
+    return index == Integer.MAX_VALUE
+        ? new ExtentException(code, in.text())
+        : ExtentException.forMessage(code, index, in.text());
+  }
+
+  public static Fields purged(Purged purged) {
+    return out -> out.u64(purged.address()).position(purged.next());
+  }
+
+  public static Purged readPurged(FieldReader in) {
+    return new Purged(in.u64(), in.position());
+  }
+
+  public static Fields info(ExtentInfo info) {
+    return out -> {
+      new Opened(info.id(), info.serial(), info.pattern(), info.engine()).write(out);
+      out.u64(info.messages()).u64(info.bytes()).u64(info.modifiedNanos());
+      out.position(info.first()).position(info.last());
+      out.flag(info.sealed()).retention(info.retention());
+    };
+  }
+
+  public static ExtentInfo readInfo(FieldReader in) {
+    Opened extent = Opened.read(in);
+    return new ExtentInfo(
+        extent.id(),
+        extent.serial(),
+        extent.pattern(),
+        extent.engine(),
+        in.u64(),
+        in.u64(),
+        in.u64(),
+        in.position(),
+        in.position(),
+        in.flag(),
+        in.retention());
+  }
+
+  public static Fields infos(List<ExtentInfo> infos) {
+    return out -> {
+      out.u32(infos.size());
+      infos.forEach(info -> out.section(info(info)));
+    };
+  }
+
+  public static List<ExtentInfo> readInfos(FieldReader in) {
+    List<ExtentInfo> infos = new ArrayList<>();
+    for (int left = in.u32(); left > 0; left--) {
+      infos.add(readInfo(in.section()));
+    }
+    return infos;
+  }
+
+  public static Fields consumers(SortedMap<String, Long> consumers) {
+    return out -> {
+      out.u32(consumers.size());
+      consumers.forEach((name, next) -> out.section(entry -> entry.text(name).u64(next)));
+    };
+  }
+
+  public static SortedMap<String, Long> readConsumers(FieldReader in) {
+    SortedMap<String, Long> consumers = new TreeMap<>();
+    for (int left = in.u32(); left > 0; left--) {
+      FieldReader entry = in.section();
+      consumers.put(entry.text(), entry.u64());
+    }
+    return consumers;
+  }
+
+  /** Returns the fields of a page, whose batches are the frame's data. */
+  public static Fields page(Page page) {
+    return out -> out.u32(page.count()).u64(page.lastAddress()).position(page.next());
+  }
+
+  /** Checks every batch of a frame, and returns them as a page without a copy. */
+  public static Page readPage(Frame frame) {
+    FieldReader in = frame.fields();
+    int count = in.u32();
+    ByteBuffer batches = frame.data();
+    long found = 0;
+    for (int at = 0; at < batches.limit(); ) {
+      int bytes = BatchFormat.check(batches, at, Integer.MAX_VALUE);
+      if (BatchFormat.kind(batches, at) == BatchKind.TIMED) {
+        throw FieldReader.malformed("a page holds due times in place of keys");
+      }
+      found += BatchFormat.count(batches, at);
+      at += bytes;
+    }
+    if (found != count) {
+      throw FieldReader.malformed("a page's count does not match its batches");
+    }
+    return new Page(batches, count, in.u64(), in.position());
+  }
+}
