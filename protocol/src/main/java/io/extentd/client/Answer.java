@@ -1,0 +1,31 @@
+package io.extentd.client;
+
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+import org.jspecify.annotations.Nullable;
+
+/** A future that refuses to be waited for on the event loop, instead of hanging the client. */
+final class Answer<T extends @Nullable Object> extends CompletableFuture<T> {
+  @Override
+  public T get() throws InterruptedException, ExecutionException {
+    checkMayWait();
+    return super.get();
+  }
+
+  @Override
+  public T join() {
+    checkMayWait();
+    return super.join();
+  }
+
+  @Override
+  public <U> CompletableFuture<U> newIncompleteFuture() {
+    return new Answer<>();
+  }
+
+  private void checkMayWait() {
+    if (!isDone()) {
+      ClientThread.checkMayWait();
+    }
+  }
+}

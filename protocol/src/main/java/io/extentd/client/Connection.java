@@ -1,0 +1,200 @@
+package io.extentd.client;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.protocol.Answers;
+import io.extentd.protocol.Answers.Welcome;
+import io.extentd.protocol.Fields;
+import io.extentd.protocol.Frame;
+import io.extentd.protocol.FrameDecoder;
+import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.FrameType;
+import io.extentd.protocol.Requests;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.AdaptiveRecvByteBufAllocator;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.EventLoop;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** One socket to a daemon: its handshake, frames and heartbeats. For the event loop only. */
+final class Connection extends ChannelInboundHandlerAdapter {
+  private static final long HELLO_ID = 0;
+
+  // Memory is taken only as a frame's bytes arrive, so the limit can leave room for any setting
+  // that the daemon has had when it stored a message.
+  private static final int MAX_ANSWER_BYTES = 1 << 30;
+
+  private final Link link;
+  private final String server;
+  private final SocketChannel channel = new NioSocketChannel();
+
+  // Frames go to the heap, so that a page stays valid for as long as its reader keeps it.
+  private final FrameDecoder decoder =
+      new FrameDecoder(bytes -> Unpooled.wrappedBuffer(new byte[bytes]).clear());
+
+  private final long helloDeadlineNanos;
+  private long heartbeatNanos;
+  private long lastReadNanos;
+  private long lastWriteNanos;
+  private boolean closed;
+
+  Connection(Link link, InetSocketAddress server, Duration connectTimeout) {
+    this.link = link;
+    this.server = ServerList.describe(server);
+    this.helloDeadlineNanos = System.nanoTime() + connectTimeout.toNanos();
+  }
+
+  /** Connects and says hello. The link hears either of the welcome or of the loss. */
+  void open(EventLoop loop, InetSocketAddress unresolved, long clientId) {
+    channel
+        .config()
+        .setTcpNoDelay(true)
+        .setConnectTimeoutMillis(0)
+        .setAllocator(FrameFormat.POOL)
+        .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(2 << 10, 16 << 10, 256 << 10))
+        .setWriteBufferWaterMark(new WriteBufferWaterMark(512 << 10, 1 << 20));
+    channel.pipeline().addLast(this);
+    loop.register(channel).addListener(registered -> connect(unresolved, clientId));
+  }
+
+  private void connect(InetSocketAddress unresolved, long clientId) {
+    InetSocketAddress address =
+        new InetSocketAddress(unresolved.getHostString(), unresolved.getPort());
+    if (address.isUnresolved()) {
+      lose("the host is unknown");
+      return;
+    }
+    int version = FrameFormat.VERSION;
+    Fields hello =
+        new Requests.Hello(version, version, 0, clientId, Requests.NO_AUTHENTICATION, new byte[0]);
+    channel
+        .connect(address)
+        .addListener(
+            connected -> {
+              if (connected.isSuccess()) {
+                write(FrameType.HELLO, HELLO_ID, hello, null);
+                flush();
+              } else {
+                lose(connected.cause());
+              }
+            });
+  }
+
+  boolean isWelcomed() {
+    return heartbeatNanos > 0;
+  }
+
+  boolean isWritable() {
+    return !closed && channel.isWritable();
+  }
+
+  void write(FrameType type, long id, Fields fields, @Nullable ByteBuf data) {
+    int dataBytes = data == null ? 0 : data.readableBytes();
+    channel.write(FrameFormat.encode(type, id, fields, dataBytes), channel.voidPromise());
+    if (data != null) {
+      channel.write(data.retainedDuplicate(), channel.voidPromise());
+    }
+    lastWriteNanos = System.nanoTime();
+  }
+
+  void flush() {
+    channel.flush();
+  }
+
+  /** Keeps the heartbeat going, and gives up on a daemon that is silent. */
+  void tick(long nowNanos) {
+    if (!isWelcomed()) {
+      if (nowNanos - helloDeadlineNanos > 0) {
+        lose("it did not answer in time");
+      }
+    } else if (nowNanos - lastReadNanos > FrameFormat.MISSED_HEARTBEATS * heartbeatNanos) {
+      lose("its heartbeat stopped");
+    } else if (nowNanos - lastWriteNanos >= heartbeatNanos / 2 && isWritable()) {
+      write(FrameType.HEARTBEAT, 0, Fields.NONE, null);
+      flush();
+    }
+  }
+
+  @Override
+  public void channelRead(ChannelHandlerContext context, Object bytes) {
+    if (closed) {
+      ((ByteBuf) bytes).release();
+      return;
+    }
+    lastReadNanos = System.nanoTime();
+    decoder.add((ByteBuf) bytes);
+    for (Frame frame = decoder.next(); frame != null; frame = closed ? null : decoder.next()) {
+      receive(frame);
+    }
+  }
+
+  private void receive(Frame frame) {
+    FrameType type = frame.type();
+    if (type == FrameType.GOODBYE || (type == FrameType.ERROR && !isWelcomed())) {
+      ExtentException reason = Answers.readError(frame.fields());
+      link.refuse(frame.id(), reason);
+      close(reason);
+    } else if (isWelcomed()) {
+      link.receive(frame);
+    } else if (type == FrameType.OK) {
+      Welcome welcome = Welcome.read(frame.fields());
+      if (welcome.version() != FrameFormat.VERSION) {
+        throw new ExtentException(
+            ErrorCode.UNSUPPORTED_VERSION,
+            "it chose version " + welcome.version() + " of the protocol; upgrade the client");
+      }
+      heartbeatNanos = TimeUnit.MILLISECONDS.toNanos(Math.max(1, welcome.heartbeatMillis()));
+      decoder.limit(MAX_ANSWER_BYTES, MAX_ANSWER_BYTES);
+      link.welcomed(welcome);
+    }
+  }
+
+  @Override
+  public void channelWritabilityChanged(ChannelHandlerContext context) {
+    if (isWritable()) {
+      link.writeSoon();
+    }
+  }
+
+  @Override
+  public void channelInactive(ChannelHandlerContext context) {
+    lose("it closed the connection");
+  }
+
+  @Override
+  public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+    if (cause instanceof ExtentException named) {
+      close(new ExtentException(named.code(), server + ": " + named.detail(), named));
+    } else {
+      lose(cause);
+    }
+  }
+
+  private void lose(Throwable cause) {
+    // Netty adds the address to the system's message, and the error names it already.
+    Throwable root = cause.getCause() == null ? cause : cause.getCause();
+    String problem = root.getMessage() == null ? root.toString() : root.getMessage();
+    close(new ExtentException(ErrorCode.UNAVAILABLE, server + ": " + problem, cause));
+  }
+
+  private void lose(String problem) {
+    close(new ExtentException(ErrorCode.UNAVAILABLE, server + ": " + problem));
+  }
+
+  void close(ExtentException reason) {
+    if (!closed) {
+      closed = true;
+      decoder.close();
+      channel.close();
+      link.lost(reason);
+    }
+  }
+}

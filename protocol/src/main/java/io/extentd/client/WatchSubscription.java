@@ -1,0 +1,104 @@
+package io.extentd.client;
+
+import io.extentd.Engine;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.Position;
+import io.extentd.Positions;
+import io.extentd.protocol.Answers.Watching;
+import io.extentd.protocol.FieldReader;
+import io.extentd.protocol.Fields;
+import io.extentd.protocol.Frame;
+import io.extentd.protocol.FrameType;
+import io.extentd.protocol.Requests;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A watch. All that can happen to a chunky extent shows in its two ends, so its watch catches up
+ * after a reconnect. A watch on rockstor cannot learn what it missed, and ends with {@code LAGGED}.
+ */
+final class WatchSubscription extends Subscription<Positions> {
+  private static final int MAX_WINDOW_BYTES = 256 << 10;
+
+  // On a chunky extent, the addresses after the last purge and the last mark that were reported.
+  private long firstAddress;
+  private long endAddress;
+
+  WatchSubscription(Handle handle, Runnable onMail) {
+    super(
+        handle,
+        FrameType.WATCH,
+        Math.min(MAX_WINDOW_BYTES, handle.link.options.streamWindowBytes()),
+        onMail);
+  }
+
+  @Override
+  Fields request(long credit, boolean resumed) {
+    return new Requests.Numbered(handle.id, credit);
+  }
+
+  @Override
+  void started(FieldReader answer, boolean resumed) {
+    Watching now = Watching.read(answer);
+    Position purge = new Position(now.firstAddress() - 1, Position.INVALID_KEY);
+    if (now.last().exists() && advanceTo(now.last()) && resumed) {
+      mailbox.add(pairs(now.last()), 0);
+    }
+    if (advanceTo(purge) && resumed) {
+      mailbox.add(pairs(purge), 0);
+    }
+  }
+
+  @Override
+  void pushed(Frame frame) {
+    if (frame.type() != FrameType.POSITIONS) {
+      return;
+    }
+    Positions positions = frame.fields().positions();
+    if (handle.extent.engine() != Engine.CHUNKY) {
+      mailbox.add(positions, frame.size());
+      return;
+    }
+    // The first pushes may be older than the answer to the request, and a mark never goes back.
+    Positions news = pairs(positions.stream().filter(this::advanceTo).toArray(Position[]::new));
+    mailbox.add(news, frame.size());
+  }
+
+  /** Notes a mark or a purge, and returns whether it is news. */
+  private boolean advanceTo(Position position) {
+    long after = position.address() + 1;
+    if (position.exists()) {
+      boolean news = after > endAddress;
+      endAddress = Math.max(endAddress, after);
+      return news;
+    }
+    boolean news = after > firstAddress || position.equals(Position.NONE);
+    firstAddress = Math.max(firstAddress, after);
+    return news;
+  }
+
+  private static Positions pairs(Position... positions) {
+    long[] addresses = new long[positions.length];
+    long[] keys = new long[positions.length];
+    for (int i = 0; i < positions.length; i++) {
+      addresses[i] = positions[i].address();
+      keys[i] = positions[i].key();
+    }
+    return Positions.pairs(addresses, keys);
+  }
+
+  @Override
+  @Nullable ExtentException obstacleToResuming() {
+    return handle.extent.engine() == Engine.CHUNKY
+        ? null
+        : new ExtentException(
+            ErrorCode.LAGGED,
+            "the connection was lost, so the watch may have missed positions; watch again, and read"
+                + " the extent to catch up");
+  }
+
+  @Override
+  boolean outlivesItsEnd() {
+    return false;
+  }
+}
