@@ -1,0 +1,99 @@
+package io.extentd.extent.index.bubt;
+
+import io.extentd.extent.io.Buffers;
+import java.io.IOException;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+
+/**
+ * A blocked Bloom filter. A hash sets two bits in each word of one 32-byte line, so a look-up costs
+ * one cache miss. At its capacity about 0.15% of absent keys pass. One thread may add while others
+ * look up.
+ */
+public final class KeyFilter {
+  static final int LINE_BYTES = 32;
+  private static final int KEYS_PER_LINE = 16;
+  private static final long GOLDEN_RATIO = 0x9E3779B97F4A7C15L;
+  private static final VarHandle WORD =
+      MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
+
+  private final ByteBuffer bits;
+  private final int start;
+  private final int lines;
+
+  /** Makes an empty filter on the heap, of two bytes a key. */
+  public KeyFilter(int capacity) {
+    lines = capacity / KEYS_PER_LINE + 1;
+    bits = Buffers.heap(lines * LINE_BYTES);
+    start = 0;
+  }
+
+  KeyFilter(ByteBuffer bits, int start, int lines) {
+    this.bits = bits;
+    this.start = start;
+    this.lines = lines;
+  }
+
+  /** Returns how much of a key a filter covers, given a prefix length that is 0 for all of it. */
+  public static int prefixLength(int keyLength, int filterPrefix) {
+    return filterPrefix == 0 ? keyLength : Math.min(keyLength, filterPrefix);
+  }
+
+  /** Hashes the first bytes of a key. Files depend on the result, so it must never change. */
+  public static long hash(byte[] key, int length) {
+    long hash = (length + 1) * GOLDEN_RATIO;
+    int at = 0;
+    for (; at + Long.BYTES <= length; at += Long.BYTES) {
+      hash = mix(hash ^ (long) WORD.get(key, at));
+    }
+    long tail = 0;
+    for (; at < length; at++) {
+      tail = (tail << Byte.SIZE) | (key[at] & 0xFF);
+    }
+    return mix(hash ^ tail);
+  }
+
+  public void add(long hash) {
+    int line = line(hash);
+    long pattern = hash * GOLDEN_RATIO;
+    for (int word = 0; word < LINE_BYTES / Long.BYTES; word++) {
+      int at = line + word * Long.BYTES;
+      bits.putLong(at, bits.getLong(at) | mask(pattern, word));
+    }
+  }
+
+  /** Returns false only if the hash was never added. */
+  public boolean mightContain(long hash) {
+    int line = line(hash);
+    long pattern = hash * GOLDEN_RATIO;
+    long missing = 0;
+    for (int word = 0; word < LINE_BYTES / Long.BYTES; word++) {
+      missing |= mask(pattern, word) & ~bits.getLong(line + word * Long.BYTES);
+    }
+    return missing == 0;
+  }
+
+  /** Appends a filter that is on the heap. */
+  void appendTo(FileAppender out) throws IOException {
+    out.append(bits.array(), bits.arrayOffset(), lines * LINE_BYTES);
+  }
+
+  private int line(long hash) {
+    return start + (int) (((hash >>> Integer.SIZE) * lines) >>> Integer.SIZE) * LINE_BYTES;
+  }
+
+  /** Each word takes its two bit numbers from its own twelve of the pattern's upper 48 bits. */
+  private static long mask(long pattern, int word) {
+    long numbers = pattern >>> (16 + 12 * word);
+    return (1L << (numbers & 63)) | (1L << ((numbers >>> 6) & 63));
+  }
+
+  /** The finalizer of SplitMix64. */
+  private static long mix(long value) {
+    long mixed = (value ^ (value >>> 30)) * 0xBF58476D1CE4E5B9L;
+    mixed = (mixed ^ (mixed >>> 27)) * 0x94D049BB133111EBL;
+    return mixed ^ (mixed >>> 31);
+  }
+}
