@@ -1,0 +1,18 @@
+package io.extentd.extent.index.bogn;
+
+/**
+ * The state of an index, and the work it has done since it was opened.
+ *
+ * @param diskLevels those that no commit includes yet too
+ * @param flushedBytes written by flushes
+ * @param mergedBytes written by merges and by trimming
+ */
+public record BognStatistics(
+    long sequence,
+    long memoryBytes,
+    long diskBytes,
+    int diskLevels,
+    long flushes,
+    long flushedBytes,
+    long merges,
+    long mergedBytes) {}

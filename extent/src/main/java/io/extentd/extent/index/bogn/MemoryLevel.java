@@ -1,0 +1,206 @@
+package io.extentd.extent.index.bogn;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.extent.index.Entry;
+import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.EntryWriter;
+import io.extentd.extent.index.Mutation;
+import io.extentd.extent.index.Range;
+import io.extentd.extent.index.bubt.KeyFilter;
+import io.extentd.extent.index.llrb.Llrb;
+import io.extentd.extent.index.llrb.LlrbOptions;
+import java.nio.ByteBuffer;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A tree in memory, with a filter of its keys. Thread-safe, but writers must take turns.
+ *
+ * <p>A key enters the filter before the tree shows it, and never leaves.
+ */
+final class MemoryLevel implements Run {
+  /** About the least that a tree spends on an entry, by which the filter is sized. */
+  private static final int ENTRY_BYTES = 96;
+
+  /** About what a leaf spends on an entry, beyond its key and value. */
+  private static final int LEAF_OVERHEAD_BYTES = 4;
+
+  private static final int MAX_FILTER_KEYS = 16 << 20;
+
+  private final Llrb tree;
+  private final KeyFilter filter;
+  private final int filterPrefix;
+  private final long fullBytes;
+  private final long firstSequence;
+  private final AtomicInteger references = new AtomicInteger();
+  private long dataBytes;
+
+  private MemoryLevel(BognOptions options, long sequence, long fullBytes) {
+    // The budget is kept by back-pressure, since a write that has begun must not fail.
+    tree = Llrb.create("bogn", new LlrbOptions(options.mvcc(), Long.MAX_VALUE, sequence));
+    filter = new KeyFilter((int) Math.min(fullBytes / ENTRY_BYTES, MAX_FILTER_KEYS));
+    filterPrefix = options.filterPrefix();
+    this.fullBytes = fullBytes;
+    firstSequence = sequence + 1;
+  }
+
+  /** Makes a level for the writes that follow a sequence number. Versions keep it open. */
+  static MemoryLevel unflushed(BognOptions options, long sequence) {
+    return new MemoryLevel(options, sequence, options.unflushedBytes() / 2);
+  }
+
+  /** Makes the tree of an index that is all in memory, with what the disk levels hold. */
+  static MemoryLevel resident(BognOptions options, @Nullable Catalog catalog) {
+    if (catalog == null) {
+      return new MemoryLevel(options, 0, options.residentBytes());
+    }
+    long sequence = catalog.commit().sequence();
+    try (EntryScanner source = catalog.acquire().intoScanner()) {
+      boolean more = skipTombstones(source, Range.ALL.seekFirst(source));
+      // A load takes at least one sequence number, so it has to start below the one it must end at.
+      MemoryLevel level =
+          new MemoryLevel(options, more ? sequence - 1 : sequence, options.residentBytes());
+      try {
+        if (more) {
+          level.tree.load(level.entriesOf(source, options));
+        }
+      } catch (RuntimeException e) {
+        level.close();
+        throw e;
+      }
+      return level;
+    }
+  }
+
+  static ExtentException doesNotFit(BognOptions options) {
+    return new ExtentException(
+        ErrorCode.LIMIT_EXCEEDED,
+        "the index fills its %d bytes of memory; delete keys, raise \"memory\", or set \"durable\" and \"dgm\""
+            .formatted(options.memoryBytes()));
+  }
+
+  long sequence() {
+    return tree.sequence();
+  }
+
+  boolean isEmpty() {
+    return sequence() < firstSequence;
+  }
+
+  boolean isFull() {
+    return bytes() >= fullBytes;
+  }
+
+  /** Returns the memory in use. It may be called after the level is closed. */
+  long bytes() {
+    return tree.memoryBytes();
+  }
+
+  /** Returns about what the level would take on disk, once it is frozen. */
+  long dataBytes() {
+    long mutations = sequence() - firstSequence + 1;
+    return (long) ((double) dataBytes / mutations * tree.length());
+  }
+
+  void apply(List<Mutation> mutations) {
+    mutations.forEach(each -> note(each.key(), each.key().length, each.value().length));
+    tree.apply(mutations, () -> {});
+  }
+
+  EntryWriter writer() {
+    EntryWriter writer = tree.writer();
+    return new EntryWriter() {
+      @Override
+      public void set(byte[] key, int keyLength, ByteBuffer value, int offset, int length) {
+        note(key, keyLength, length);
+        writer.set(key, keyLength, value, offset, length);
+      }
+
+      @Override
+      public void tombstone(byte[] key, int keyLength) {
+        note(key, keyLength, 0);
+        writer.tombstone(key, keyLength);
+      }
+
+      @Override
+      public void close() {
+        writer.close();
+      }
+    };
+  }
+
+  @Override
+  public EntryScanner scanner() {
+    return tree.scanner();
+  }
+
+  @Override
+  public boolean mightContain(byte[] prefix, int length, long hash) {
+    return filter.mightContain(hash);
+  }
+
+  boolean mightContain(byte[] key, int keyLength) {
+    return filter.mightContain(hash(key, keyLength));
+  }
+
+  void validate() {
+    tree.validate();
+  }
+
+  void retain() {
+    references.incrementAndGet();
+  }
+
+  void release() {
+    if (references.decrementAndGet() == 0) {
+      close();
+    }
+  }
+
+  void close() {
+    tree.close();
+  }
+
+  private long hash(byte[] key, int keyLength) {
+    return KeyFilter.hash(key, KeyFilter.prefixLength(keyLength, filterPrefix));
+  }
+
+  private void note(byte[] key, int keyLength, int valueLength) {
+    filter.add(hash(key, keyLength));
+    dataBytes += (long) keyLength + valueLength + LEAF_OVERHEAD_BYTES;
+  }
+
+  /** Returns the scanner's current entry and the live ones after it, while they fit. */
+  private Iterator<Entry> entriesOf(EntryScanner source, BognOptions options) {
+    return Stream.iterate(
+            Optional.of(source.entry()),
+            Optional::isPresent,
+            last ->
+                skipTombstones(source, source.next())
+                    ? Optional.of(source.entry())
+                    : Optional.empty())
+        .map(entry -> admit(entry.orElseThrow(), options))
+        .iterator();
+  }
+
+  private Entry admit(Entry entry, BognOptions options) {
+    note(entry.key(), entry.key().length, entry.value().length);
+    if (dataBytes > options.memoryBytes()) {
+      throw doesNotFit(options);
+    }
+    return entry;
+  }
+
+  private static boolean skipTombstones(EntryScanner source, boolean atEntry) {
+    boolean more = atEntry;
+    while (more && source.deleted()) {
+      more = source.next();
+    }
+    return more;
+  }
+}

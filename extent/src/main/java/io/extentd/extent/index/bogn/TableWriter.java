@@ -1,0 +1,126 @@
+package io.extentd.extent.index.bogn;
+
+import io.extentd.ExtentException;
+import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.bubt.BubtBuilder;
+import io.extentd.extent.io.Failures;
+import java.io.IOException;
+import java.io.SyncFailedException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Writes the tables of one flush or merge, leaving out discarded keys. Closing it removes them,
+ * unless they were installed. Not thread-safe.
+ */
+final class TableWriter implements AutoCloseable {
+  /** Says whether the scanner's current entry, a tombstone, may still hide something. */
+  interface TombstoneRule {
+    TombstoneRule KEEP_ALL = tombstone -> true;
+
+    boolean keeps(EntryScanner tombstone);
+  }
+
+  private final Parts parts;
+  private final BooleanSupplier abandoned;
+  private final List<Table> tables = new ArrayList<>();
+  private DiscardedRanges.@Nullable Range nextDiscarded;
+  private boolean installed;
+
+  TableWriter(Parts parts, BooleanSupplier abandoned) {
+    this.parts = parts;
+    this.abandoned = abandoned;
+  }
+
+  /** Returns the tables so far, in the order written. */
+  List<Table> tables() {
+    return tables;
+  }
+
+  long bytes() {
+    return tables.stream().mapToLong(table -> table.summary().bytes()).sum();
+  }
+
+  /**
+   * Writes at most one table, of the entries from a key up to a limit.
+   *
+   * @return the key to go on from, or null at the limit
+   */
+  byte @Nullable [] writeTable(
+      EntryScanner source, byte[] from, byte @Nullable [] limit, TombstoneRule rule) {
+    nextDiscarded = parts.discarded().firstEndingAbove(from);
+    if (!skipUnwanted(source, source.seekCeiling(from, limit), limit, rule)) {
+      return null;
+    }
+    try {
+      parts.storage().prepare();
+    } catch (IOException e) {
+      throw Failures.of(e);
+    }
+    Folders folders = parts.storage().folders();
+    long number = folders.nextNumber();
+    Path path = folders.newTablePath(number);
+    long fileBytes = parts.options().fileBytes();
+    try (BubtBuilder builder = folders.trees().create(path)) {
+      boolean more;
+      do {
+        builder.add(source);
+        more = skipUnwanted(source, source.next(), limit, rule);
+      } while (more && builder.bytes() < fileBytes);
+      tables.add(new Table(folders, number, path, builder.finish(new byte[0])));
+      return more ? Arrays.copyOf(source.key(), source.keyLength()) : null;
+    }
+  }
+
+  /** Runs what makes the tables part of the index. */
+  void install(Runnable installation) {
+    try {
+      installation.run();
+      installed = true;
+    } catch (ExtentException e) {
+      // The new manifest may be the one that survives, so its tables must stay.
+      installed = e.getCause() instanceof SyncFailedException;
+      throw e;
+    }
+  }
+
+  @Override
+  public void close() {
+    if (!installed) {
+      tables.forEach(Table::markObsolete);
+    }
+    tables.forEach(Table::release);
+    tables.clear();
+  }
+
+  /** Moves on to an entry that is to be written, and returns whether there is one. */
+  private boolean skipUnwanted(
+      EntryScanner source, boolean atEntry, byte @Nullable [] limit, TombstoneRule rule) {
+    boolean more = atEntry;
+    while (more) {
+      if (abandoned.getAsBoolean()) {
+        throw Bogn.closedError();
+      }
+      DiscardedRanges.Range range = nextDiscarded;
+      if (range != null && compare(source, range.to()) >= 0) {
+        byte[] key = Arrays.copyOf(source.key(), source.keyLength());
+        nextDiscarded = parts.discarded().firstEndingAbove(key);
+      } else if (range != null && compare(source, range.from()) >= 0) {
+        more = source.seekCeiling(range.to(), limit);
+      } else if (source.deleted() && !rule.keeps(source)) {
+        more = source.next();
+      } else {
+        return true;
+      }
+    }
+    return false;
+  }
+
+  private static int compare(EntryScanner entry, byte[] key) {
+    return Arrays.compareUnsigned(entry.key(), 0, entry.keyLength(), key, 0, key.length);
+  }
+}

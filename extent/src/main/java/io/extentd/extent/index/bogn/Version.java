@@ -1,0 +1,108 @@
+package io.extentd.extent.index.bogn;
+
+import io.extentd.ExtentException;
+import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.bubt.KeyFilter;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
+
+/**
+ * The levels of an index at one time, newest first. It keeps their memory and files in being until
+ * its last reference is closed. Thread-safe.
+ */
+final class Version implements AutoCloseable {
+  private final List<MemoryLevel> memory;
+  private final List<Level> levels;
+  private final Run[] runs;
+  private final long flushedSequence;
+  private final int filterPrefix;
+  private final AtomicInteger references = new AtomicInteger(1);
+
+  /** Makes a version with one reference. */
+  Version(List<MemoryLevel> memory, List<Level> levels, long flushedSequence, int filterPrefix) {
+    this.flushedSequence = flushedSequence;
+    this.memory = List.copyOf(memory);
+    this.levels = List.copyOf(levels);
+    this.filterPrefix = filterPrefix;
+    runs = Stream.concat(memory.stream(), levels.stream()).toArray(Run[]::new);
+    memory.forEach(MemoryLevel::retain);
+    levels.forEach(level -> level.tables().forEach(Table::retain));
+  }
+
+  List<MemoryLevel> memory() {
+    return memory;
+  }
+
+  List<Level> levels() {
+    return levels;
+  }
+
+  /** Returns the sequence number up to which mutations are in the disk levels. */
+  long flushedSequence() {
+    return flushedSequence;
+  }
+
+  Stream<Table> tables() {
+    return levels.stream().flatMap(level -> level.tables().stream());
+  }
+
+  /** Needs no reference. */
+  long memoryBytes() {
+    long bytes = 0;
+    for (int i = 0; i < memory.size(); i++) {
+      bytes += memory.get(i).bytes();
+    }
+    return bytes;
+  }
+
+  /** Returns a scanner over all levels, which takes over one of the caller's references. */
+  EntryScanner intoScanner() {
+    try {
+      return new MergingScanner(runs, filterPrefix, this::close);
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  /** Returns a scanner over all levels, which the caller must close before the version. */
+  EntryScanner scanner() {
+    return new MergingScanner(runs, filterPrefix, () -> {});
+  }
+
+  /** Returns a scanner over some levels, which the caller must close before the version. */
+  EntryScanner scanner(List<? extends Run> newestFirst) {
+    return new MergingScanner(newestFirst.toArray(Run[]::new), filterPrefix, () -> {});
+  }
+
+  /** Returns false only if none of the {@code oldest} levels has a key's filter prefix. */
+  boolean mightContain(byte[] key, int keyLength, int oldest) {
+    int length = KeyFilter.prefixLength(keyLength, filterPrefix);
+    long hash = KeyFilter.hash(key, length);
+    try {
+      for (int i = Math.max(0, runs.length - oldest); i < runs.length; i++) {
+        if (runs[i].mightContain(key, length, hash)) {
+          return true;
+        }
+      }
+      return false;
+    } catch (ExtentException e) {
+      // A filter that cannot be read rules nothing out. A read of the key reports the failure.
+      return true;
+    }
+  }
+
+  /** Takes a reference, unless the last has gone. */
+  boolean tryRetain() {
+    return references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0;
+  }
+
+  @Override
+  public void close() {
+    if (references.decrementAndGet() == 0) {
+      memory.forEach(MemoryLevel::release);
+      tables().forEach(Table::release);
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package io.extentd.extent.index.bogn;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.extentd.ErrorCode;
+import io.extentd.extent.index.Entry;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.settings.Settings;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Map;
+import java.util.Random;
+import org.junit.jupiter.api.Test;
+
+class BognLogTest extends BognFixture {
+  private static final Settings LOGGED = STILL.with("logpath", "");
+
+  @Test
+  void everyWriteThatReturnedSurvivesAPowerCutAndACommitEmptiesTheLog() {
+    open(LOGGED);
+    put(0, 10, 1);
+    index.delete(key(3));
+    cutPower(new Random(1));
+    open(LOGGED);
+    assertThat(count()).isEqualTo(9);
+    assertThat(index.set(key(20), NO_DATA).cas()).isEqualTo(12);
+    commit("");
+    assertThat(files(".log")).isEmpty();
+  }
+
+  @Test
+  void aTornTailIsPassedOverAndLaterWritesAreKept() throws IOException {
+    open(LOGGED);
+    put(0, 5, 1);
+    put(5, 10, 1);
+    index.close();
+    try (DiskFile log = disk.open(files(".log").get(0), Disk.Mode.WRITE)) {
+      log.write(Buffers.heap(500), log.size() - 300);
+    }
+    open(LOGGED);
+    assertThat(count()).isEqualTo(5);
+    put(20, 22, 1);
+    open(LOGGED);
+    assertThat(count()).isEqualTo(7);
+  }
+
+  @Test
+  void damageBeforeTheLastRecordStopsTheStart() throws IOException {
+    open(LOGGED);
+    index.set(key(1), NO_DATA);
+    Path log = files(".log").get(0);
+    long firstRecordEnd = disk.bytesUnder(log);
+    index.set(key(2), NO_DATA);
+    index.close();
+    for (int offset = 0; offset < firstRecordEnd; offset++) {
+      flip(log, offset);
+      Map<Path, ByteBuffer> before = contents();
+      assertThatThrownBy(() -> open(LOGGED)).hasMessageStartingWith("CORRUPT: " + log);
+      assertThat(contents()).isEqualTo(before);
+      flip(log, offset);
+    }
+  }
+
+  @Test
+  void aMissingLogFileStopsTheStart() throws IOException {
+    for (int i = 0; i < 3; i++) {
+      open(LOGGED);
+      index.set(key(i), NO_DATA);
+    }
+    index.close();
+    disk.delete(files(".log").get(1));
+    assertFails(ErrorCode.CORRUPT, () -> open(LOGGED));
+  }
+
+  @Test
+  void aWriteThatTheLogHasNoRoomForChangesNothing() {
+    open(LOGGED);
+    index.set(key(1), value(1));
+    disk.setCapacityBytes(disk.bytesUnder(DIRECTORY) + 500);
+    assertFails(ErrorCode.DISK_FULL, () -> put(10, 20, 1));
+    assertThat(count()).isEqualTo(1);
+    index.set(key(2), value(2));
+    open(LOGGED);
+    assertThat(index.scan().map(Entry::cas)).containsExactly(1L, 2L);
+  }
+
+  @Test
+  void overwritesDoNotGrowTheLogWithoutBound() {
+    open(LOGGED.with("memory", "32KiB"));
+    for (int i = 0; i < 1000; i++) {
+      index.set(key(1), value(i));
+    }
+    eventually(
+        () ->
+            assertThat(files(".log").stream().mapToLong(disk::bytesUnder).sum())
+                .isLessThan(33 << 10));
+  }
+
+  @Test
+  void logpathPlacesTheLogAndChangesOnlyOnceItsWritesAreCommitted() {
+    open(STILL.with("logpath", "/fast"));
+    index.set(key(1), value(1));
+    assertThat(files(".log")).singleElement().matches(path -> path.startsWith("/fast"));
+    assertThatThrownBy(() -> open(STILL)).hasMessageContaining("logpath=\"/fast\"");
+    open(STILL.with("logpath", "/fast"));
+    commit("");
+    open(LOGGED);
+    index.set(key(2), value(2));
+    open(LOGGED);
+    assertThat(count()).isEqualTo(2);
+  }
+}
