@@ -1,0 +1,78 @@
+package io.extentd.bench.system;
+
+import io.extentd.ExtentId;
+import io.extentd.KeyPattern;
+import io.extentd.OpenOptions;
+import io.extentd.bench.host.ServerProcess;
+import io.extentd.bench.host.Site;
+import io.extentd.client.ExtentClient;
+import io.extentd.client.RemoteExtent;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+
+/** One daemon with its default settings. Not thread-safe. */
+public final class Extentd implements LogStore, TimerStore {
+  private static final Pattern READY = Pattern.compile("extentd listening on (\\S+)\n");
+
+  private final Site site;
+  private final ServerProcess process;
+  private final String address;
+
+  private Extentd(Site site, ServerProcess process, String address) {
+    this.site = site;
+    this.process = process;
+    this.address = address;
+  }
+
+  /** Starts a daemon on an empty folder. */
+  public static Extentd start(Installation installation, Site site) throws IOException {
+    return start(installation, site, dataFolder(site));
+  }
+
+  /** Starts a daemon on a folder that may outlive it. */
+  public static Extentd start(Installation installation, Site site, Path data) throws IOException {
+    List<String> command = new ArrayList<>(installation.extentd());
+    command.addAll(
+        List.of("serve", "--data", data.toString(), "--listen", ServerProcess.LOOPBACK + ":0"));
+    ServerProcess process = site.start("extentd", command);
+    String address = process.awaitOutput(READY).group(1);
+    // A clean stop lets a profiler write its recording.
+    site.own(process::stop);
+    return new Extentd(site, process, address);
+  }
+
+  /** Returns where a daemon that is started in a site keeps its data. */
+  public static Path dataFolder(Site site) {
+    return site.folder().resolve("data");
+  }
+
+  @Override
+  public Optional<ServerProcess> process() {
+    return Optional.of(process);
+  }
+
+  @Override
+  public int warmUpRuns() {
+    return JVM_WARM_UP_RUNS;
+  }
+
+  /** Opens or creates an extent, on a connection of its own. */
+  public RemoteExtent open(String name, KeyPattern pattern) {
+    ExtentClient client = site.own(ExtentClient.connect(address));
+    return client.open(ExtentId.named(name), OpenOptions.of(pattern));
+  }
+
+  @Override
+  public Log createLog(String name) {
+    return new ExtentLog(open(name, KeyPattern.INCREASING));
+  }
+
+  @Override
+  public Timers createTimers(String name) {
+    return new ExtentTimers(open(name, KeyPattern.TIMER), open(name, KeyPattern.TIMER));
+  }
+}

@@ -1,0 +1,37 @@
+package io.extentd.bench.workload;
+
+import io.extentd.bench.host.Site;
+import io.extentd.bench.report.Entrant;
+import io.extentd.bench.system.BareDisk;
+import io.extentd.bench.system.Extentd;
+import io.extentd.bench.system.Installation;
+import io.extentd.bench.system.Kafka;
+import io.extentd.bench.system.LogStore;
+import io.extentd.bench.system.Redis;
+import io.extentd.bench.system.TimerStore;
+import java.io.IOException;
+
+/** Starts the system behind each row, in the role that a workload needs. */
+public record Systems(Installation installation) {
+  Extentd startExtentd(Site site) throws IOException {
+    return Extentd.start(installation, site);
+  }
+
+  LogStore startLogStore(Entrant entrant, Site site) throws IOException {
+    return switch (entrant) {
+      case EXTENTD, BASELINE -> startExtentd(site);
+      case KAFKA -> Kafka.start(installation, site, Kafka.Durability.SYNC);
+      case KAFKA_NO_SYNC -> Kafka.start(installation, site, Kafka.Durability.DEFAULT);
+      case REDIS -> Redis.start(installation, site);
+      case DISK -> new BareDisk(site);
+    };
+  }
+
+  TimerStore startTimerStore(Entrant entrant, Site site) throws IOException {
+    return switch (entrant) {
+      case EXTENTD, BASELINE -> startExtentd(site);
+      case REDIS -> Redis.start(installation, site);
+      default -> throw new IllegalArgumentException(entrant + " has no timers");
+    };
+  }
+}
