@@ -70,6 +70,7 @@ final class Region {
   }
 
   void release() {
+    // Chronicle frees it on a thread of its own, so the caller does not wait for the unmapping.
     store.releaseLast();
   }
 
