@@ -1,5 +1,6 @@
 package io.extentd.extent.index.llrb;
 
+import io.extentd.extent.index.Codec;
 import io.extentd.extent.index.Entry;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.EntryWriter;
@@ -10,6 +11,8 @@ import io.extentd.extent.memory.ArenaStatistics;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentNavigableMap;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.Stream;
@@ -79,10 +82,8 @@ public final class Llrb implements Index {
 
   @Override
   public long apply(List<Mutation> mutations, Runnable check) {
-    // One put has all its memory before it changes a node. Anything more may need to be undone.
-    boolean onePut = mutations.size() == 1 && mutations.get(0).kind() != Mutation.Kind.DELETE;
     return writeWhole(
-        onePut && !options.mvcc(),
+        mutations.size() == 1 && mayClaimFor(mutations.get(0)),
         writer -> {
           check.run();
           mutations.forEach(writer::apply);
@@ -132,6 +133,15 @@ public final class Llrb implements Index {
   }
 
   /**
+   * Returns the tree as a typed map, which hides tombstones and takes no nulls. Keys are in the
+   * order of their encodings. Its iterators hold no snapshot, and meet the writes made ahead of
+   * them.
+   */
+  public <K, V> ConcurrentNavigableMap<K, V> asMap(Codec<K> keys, Codec<V> values) {
+    return new TypedMap<>(new Slice(this), keys, values);
+  }
+
+  /**
    * Checks that the keys are in order, that red links lean left and never come two in a row, that
    * every path has the same black height, and that no memory has leaked.
    *
@@ -173,6 +183,28 @@ public final class Llrb implements Index {
   @Override
   public void destroy() {
     close();
+  }
+
+  /** Returns the number of entries that are not tombstones. */
+  long liveLength() {
+    Version version = state.versions.current();
+    return version.length - version.tombstones;
+  }
+
+  /** Makes a mutation if a condition holds once other writers are held off. */
+  void applyIf(Mutation mutation, BooleanSupplier condition) {
+    writeWhole(
+        mayClaimFor(mutation),
+        writer -> {
+          if (condition.getAsBoolean()) {
+            writer.apply(mutation);
+          }
+        });
+  }
+
+  /** One put has all its memory before it changes a node. Anything more may need to be undone. */
+  private boolean mayClaimFor(Mutation only) {
+    return !options.mvcc() && only.kind() != Mutation.Kind.DELETE;
   }
 
   private long writeWhole(boolean mayClaim, Consumer<TreeWriter> mutations) {
