@@ -1,0 +1,153 @@
+package io.extentd.extent.journal;
+
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.DiskFullException;
+import java.io.Closeable;
+import java.io.IOException;
+import java.io.SyncFailedException;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Appends records. A crash keeps each whole or not at all. Only the commit thread uses it. */
+public final class Journal implements Closeable {
+  /** The room that {@link #append} needs before a record's body. */
+  public static final int HEADER_BYTES = JournalFormat.RECORD_HEADER_BYTES;
+
+  private static final Logger LOG = LoggerFactory.getLogger(Journal.class);
+  private static final int MAX_SEGMENT_BYTES = 1 << 30;
+  private static final long PREPARE_RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  private final Segments segments;
+  private final Executor background;
+  private Segments.Segment current;
+  private CompletableFuture<Segments.Segment> next;
+  private long preparedAtNanos;
+  private int offset;
+  private int syncedOffset;
+  private boolean witnessed;
+  private long totalBytes;
+
+  Journal(Segments segments, Segments.Segment last, int offset, long bytes, Executor background) {
+    this.segments = segments;
+    this.background = background;
+    this.current = last;
+    this.offset = offset;
+    this.syncedOffset = offset;
+    this.totalBytes = bytes;
+    this.witnessed = bytes == 0;
+    this.next = prepareNext();
+  }
+
+  /**
+   * Writes a record without syncing it. After a {@link DiskFullException} the journal is as before.
+   *
+   * @param record {@link #HEADER_BYTES} of room and then the body, from 0 to the limit
+   */
+  public void append(ByteBuffer record) throws IOException {
+    if (offset > MAX_SEGMENT_BYTES) {
+      throw new DiskFullException(segments.path(current.number() + 1));
+    }
+    write(record, JournalFormat.KIND_DATA);
+    totalBytes += record.limit();
+    witnessed = false;
+  }
+
+  private void write(ByteBuffer record, int kind) throws IOException {
+    JournalFormat.seal(record, kind, current.salt(), offset, syncedOffset);
+    current.file().write(record, offset);
+    offset = JournalFormat.align(offset + record.limit());
+  }
+
+  public void sync() throws SyncFailedException {
+    current.file().sync();
+    syncedOffset = offset;
+  }
+
+  /** Returns whether no record says yet that the last one was synced. */
+  public boolean needsWitness() {
+    return !witnessed;
+  }
+
+  /**
+   * Writes an empty record after a sync. Without one, damage to the last acknowledged record would
+   * look like a torn tail.
+   */
+  public void witness() throws IOException {
+    witnessed = true;
+    try {
+      write(Buffers.heap(HEADER_BYTES), JournalFormat.KIND_DATA);
+    } catch (DiskFullException e) {
+      LOG.debug("No room for a witness record", e);
+    }
+  }
+
+  /** Returns the place after the last record. */
+  public JournalPosition position() {
+    return new JournalPosition(current.number(), offset);
+  }
+
+  /** Returns the bytes replayed at the start and appended since. */
+  public long totalBytes() {
+    return totalBytes;
+  }
+
+  /**
+   * Moves on to the next segment if this one is full. If the next is not ready this one grows, so a
+   * writer never waits for it. All records must have been synced.
+   */
+  public void rollIfFull() throws IOException {
+    if (offset < segments.segmentBytes() || !next.isDone()) {
+      return;
+    }
+    try {
+      Segments.Segment following = next.join();
+      write(Buffers.heap(HEADER_BYTES), JournalFormat.KIND_END);
+      sync();
+      current.file().close();
+      current = following;
+      offset = JournalFormat.SEGMENT_HEADER_BYTES;
+      syncedOffset = offset;
+      witnessed = true;
+      next = prepareNext();
+    } catch (DiskFullException e) {
+      LOG.debug("No room for an end record", e);
+    } catch (CompletionException e) {
+      if (e.getCause() instanceof SyncFailedException failure) {
+        throw failure;
+      }
+      if (System.nanoTime() - preparedAtNanos > PREPARE_RETRY_NANOS) {
+        LOG.warn("Cannot make the next journal segment: {}", String.valueOf(e.getCause()));
+        next = prepareNext();
+      }
+    }
+  }
+
+  private CompletableFuture<Segments.Segment> prepareNext() {
+    long number = current.number() + 1;
+    preparedAtNanos = System.nanoTime();
+    return CompletableFuture.supplyAsync(
+        () -> {
+          try {
+            return segments.prepare(number);
+          } catch (IOException e) {
+            throw new CompletionException(e);
+          }
+        },
+        background);
+  }
+
+  @Override
+  public void close() throws IOException {
+    current.file().close();
+    try {
+      next.join().file().close();
+    } catch (CompletionException e) {
+      LOG.debug("The next journal segment was never made", e);
+    }
+  }
+}

@@ -1,0 +1,118 @@
+package io.extentd.extent.journal;
+
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.regex.Pattern;
+
+/**
+ * The journal's folder. It makes each segment before it is needed, from one that a checkpoint has
+ * freed or else filled with zeros: a sync over written blocks changes no file metadata, and takes
+ * about half as long as one that grows a file. Thread-safe.
+ */
+public final class Segments {
+  private static final String SUFFIX = ".journal";
+  private static final Pattern NAME = Pattern.compile("[0-7][0-9a-f]{15}" + Pattern.quote(SUFFIX));
+  private static final int ZEROS_BYTES = 256 << 10;
+
+  private final Disk disk;
+  private final Path directory;
+  private final int segmentBytes;
+  private long firstNeeded;
+
+  /** An open segment. */
+  record Segment(long number, long salt, DiskFile file) {}
+
+  public Segments(Disk disk, Path directory, int segmentBytes) {
+    this.disk = disk;
+    this.directory = directory;
+    this.segmentBytes = segmentBytes;
+  }
+
+  Disk disk() {
+    return disk;
+  }
+
+  Path directory() {
+    return directory;
+  }
+
+  int segmentBytes() {
+    return segmentBytes;
+  }
+
+  Path path(long number) {
+    return directory.resolve("%016x%s".formatted(number, SUFFIX));
+  }
+
+  /** Returns the numbers of the segments that exist, in order. */
+  List<Long> numbers() throws IOException {
+    return disk.list(directory).stream()
+        .filter(name -> NAME.matcher(name).matches())
+        .map(name -> Long.parseLong(name, 0, name.length() - SUFFIX.length(), 16))
+        .toList();
+  }
+
+  /** Frees the segments before a position, which a durable checkpoint has reached. */
+  public synchronized void freeBefore(JournalPosition position) {
+    firstNeeded = position.segment();
+  }
+
+  /** Deletes the free segments, giving their space back. */
+  public synchronized void deleteFree() throws IOException {
+    for (long number : numbers()) {
+      if (number < firstNeeded) {
+        disk.delete(path(number));
+      }
+    }
+  }
+
+  /** Opens a segment that holds no records yet, first making it durably if it does not exist. */
+  synchronized Segment prepare(long number) throws IOException {
+    if (!disk.exists(path(number))) {
+      make(number);
+    }
+    disk.syncDirectory(directory);
+    return open(number);
+  }
+
+  Segment open(long number) throws IOException {
+    ByteBuffer header = Buffers.heap(JournalFormat.SEGMENT_HEADER_BYTES);
+    try (DiskFile file = disk.open(path(number), Disk.Mode.READ)) {
+      file.read(header, 0);
+    }
+    long salt = JournalFormat.salt(header.flip(), number, path(number));
+    return new Segment(number, salt, disk.open(path(number), Disk.Mode.WRITE));
+  }
+
+  private void make(long number) throws IOException {
+    List<Long> existing = numbers();
+    boolean recycled = !existing.isEmpty() && existing.get(0) < firstNeeded;
+    Path source =
+        recycled ? path(existing.get(0)) : directory.resolve("next" + Disk.TEMPORARY_SUFFIX);
+    try (DiskFile file = disk.open(source, Disk.Mode.WRITE)) {
+      file.truncate(2L * segmentBytes);
+      zero(file, file.size(), segmentBytes);
+      file.write(JournalFormat.segmentHeader(number, ThreadLocalRandom.current().nextLong()), 0);
+      file.sync();
+    } catch (IOException e) {
+      if (!recycled) {
+        disk.delete(source);
+      }
+      throw e;
+    }
+    disk.rename(source, path(number));
+  }
+
+  static void zero(DiskFile file, long from, long to) throws IOException {
+    ByteBuffer zeros = Buffers.heap((int) Math.max(0, Math.min(ZEROS_BYTES, to - from)));
+    for (long at = from; at < to; at += ZEROS_BYTES) {
+      file.write(zeros.clear().limit((int) Math.min(ZEROS_BYTES, to - at)), at);
+    }
+  }
+}
