@@ -1,0 +1,25 @@
+package io.extentd.extent.chunky;
+
+import java.nio.ByteBuffer;
+
+/**
+ * The committed part of a chunk file. Whatever the file holds beyond {@code bytes} was never
+ * acknowledged, and is overwritten.
+ */
+record Chunk(ChunkId id, long firstKey, long endAddress, int bytes, long lastStoredMillis) {
+  static final int ENCODED_BYTES = 4 * Long.BYTES + Integer.BYTES;
+
+  static Chunk decode(long serial, ByteBuffer in) {
+    ChunkId id = new ChunkId(serial, in.getLong());
+    return new Chunk(id, in.getLong(), in.getLong(), in.getInt(), in.getLong());
+  }
+
+  void encode(ByteBuffer out) {
+    out.putLong(firstAddress()).putLong(firstKey).putLong(endAddress);
+    out.putInt(bytes).putLong(lastStoredMillis);
+  }
+
+  long firstAddress() {
+    return id.firstAddress();
+  }
+}

@@ -1,0 +1,82 @@
+package io.extentd.extent.chunky;
+
+import io.extentd.ExtentException;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.FileKind;
+import java.io.IOException;
+import java.nio.file.NoSuchFileException;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A bounded cache of sparse indexes, backed by a file for each full chunk. Thread-safe. */
+final class ChunkIndexes {
+  private static final Logger LOG = LoggerFactory.getLogger(ChunkIndexes.class);
+  private static final long BUDGET_BYTES = 16 << 20;
+
+  private record Entry(ChunkIndex index, int weightBytes) {}
+
+  private final ChunkFiles files;
+  private final Map<ChunkId, Entry> cached = new LinkedHashMap<>(16, 0.75f, true);
+  private long weightBytes;
+
+  ChunkIndexes(ChunkFiles files) {
+    this.files = files;
+  }
+
+  /** Returns an index that covers the chunk. */
+  ChunkIndex of(Chunk chunk, DiskFile file) throws IOException {
+    ChunkIndex index = find(chunk.id());
+    if (index == null) {
+      index = load(chunk.id());
+    }
+    keep(chunk, index);
+    index.extend(file, chunk);
+    return index;
+  }
+
+  /** Writes the index of a chunk that takes no more batches. It needs no sync: it is a cache. */
+  void save(Chunk chunk) throws IOException {
+    ChunkIndex index = find(chunk.id());
+    if (index == null) {
+      index = new ChunkIndex();
+    }
+    try (ChunkFiles.Lease lease = files.forReading(chunk.id())) {
+      index.extend(lease.file, chunk);
+    }
+    try (DiskFile out = files.disk.open(files.indexPath(chunk.id()), Disk.Mode.TRUNCATE)) {
+      out.write(FileKind.CHUNK_INDEX.wrap(index.encode(chunk.id())), 0);
+    }
+  }
+
+  private ChunkIndex load(ChunkId id) throws IOException {
+    var path = files.indexPath(id);
+    try {
+      return ChunkIndex.decode(FileKind.CHUNK_INDEX.unwrap(files.disk.readAll(path), path), id);
+    } catch (NoSuchFileException e) {
+      return new ChunkIndex();
+    } catch (ExtentException e) {
+      LOG.info("Rebuilding {} from its chunk", path);
+      return new ChunkIndex();
+    }
+  }
+
+  private synchronized @Nullable ChunkIndex find(ChunkId id) {
+    Entry entry = cached.get(id);
+    return entry == null ? null : entry.index;
+  }
+
+  private synchronized void keep(Chunk chunk, ChunkIndex index) {
+    Entry entry = new Entry(index, ChunkIndex.weightBytes(chunk.bytes()));
+    Entry replaced = cached.put(chunk.id(), entry);
+    weightBytes += entry.weightBytes - (replaced == null ? 0 : replaced.weightBytes);
+    for (Iterator<Entry> eldest = cached.values().iterator(); weightBytes > BUDGET_BYTES; ) {
+      weightBytes -= eldest.next().weightBytes;
+      eldest.remove();
+    }
+  }
+}

@@ -1,0 +1,121 @@
+package io.extentd.extent.chunky;
+
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
+import io.extentd.format.BatchFormat;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
+import java.util.Collection;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.function.BooleanSupplier;
+
+/**
+ * Writes batches beyond the committed end of their chunks, where they are harmless until the
+ * journal commits them, and knows which chunks are not synced. Only the commit thread uses it,
+ * except where said.
+ */
+public final class ChunkWriter {
+  /** Up to this size, copying a batch behind its new header is cheaper than a second write. */
+  private static final int JOINED_BYTES = 32 << 10;
+
+  private final ChunkFiles files;
+  private final int maxChunkBytes;
+  private final ByteBuffer joined = Buffers.direct(JOINED_BYTES);
+  private Set<ChunkId> unsynced = new HashSet<>();
+  private boolean directoryChanged;
+
+  ChunkWriter(ChunkFiles files, int maxChunkBytes) {
+    this.files = files;
+    this.maxChunkBytes = maxChunkBytes;
+  }
+
+  /** Returns the header that a batch gets as the next one of an extent. */
+  public ByteBuffer stamp(ChunkyContents tip, ByteBuffer batch, long firstKey, long nowMillis) {
+    // Small extents get small chunks, so that a purge frees a fair share of their space.
+    long chunkBytes = Math.max(maxChunkBytes / 16, Math.min(tip.bytes() / 4, maxChunkBytes));
+    Chunk last = tip.chunks().last();
+    int place = last == null || last.bytes() >= chunkBytes ? ChunkHeader.BYTES : last.bytes();
+    ByteBuffer header = Buffers.heap(BatchFormat.HEADER_BYTES);
+    header.put(0, batch, 0, BatchFormat.HEADER_BYTES);
+    BatchFormat.stamp(header, 0, tip.endAddress(), firstKey, nowMillis, place);
+    return header;
+  }
+
+  /** Writes a batch at the place that its stamped header names, without syncing it. */
+  public void write(ChunkId chunk, ByteBuffer header, ByteBuffer body) throws IOException {
+    int place = BatchFormat.place(header, 0);
+    joined.clear();
+    if (place == ChunkHeader.BYTES) {
+      joined.put(ChunkHeader.encode(chunk));
+      directoryChanged = true;
+    }
+    int start = place - joined.position();
+    joined.put(header.duplicate());
+    boolean bodyJoined = body.remaining() <= joined.remaining();
+    if (bodyJoined) {
+      joined.put(body.duplicate());
+    }
+    try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
+      lease.file.write(joined.flip(), start);
+      if (!bodyJoined) {
+        lease.file.write(body.duplicate(), (long) place + BatchFormat.HEADER_BYTES);
+      }
+    }
+    unsynced.add(chunk);
+  }
+
+  /** Makes these chunks durable, and their names too. */
+  public void sync(Collection<ChunkId> chunks) throws IOException {
+    for (ChunkId chunk : chunks) {
+      try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
+        lease.file.sync();
+      }
+      unsynced.remove(chunk);
+    }
+    if (directoryChanged && !chunks.isEmpty()) {
+      files.disk.syncDirectory(files.directory);
+      directoryChanged = false;
+    }
+  }
+
+  void forget(ChunkId chunk) {
+    unsynced.remove(chunk);
+  }
+
+  public int unsyncedCount() {
+    return unsynced.size();
+  }
+
+  /** Hands the duty of syncing all that was written so far to a checkpoint. */
+  public Set<ChunkId> takeUnsynced() {
+    Set<ChunkId> taken = unsynced;
+    unsynced = new HashSet<>();
+    return taken;
+  }
+
+  /**
+   * Syncs chunks for a checkpoint, on its thread.
+   *
+   * @return false if it stopped early
+   */
+  public boolean syncTaken(Set<ChunkId> chunks, BooleanSupplier stopping) throws IOException {
+    for (ChunkId chunk : chunks) {
+      if (stopping.getAsBoolean()) {
+        return false;
+      }
+      // Linux reports a failed write-back that nobody has seen even to a new descriptor.
+      try (DiskFile file = files.disk.open(files.path(chunk), Disk.Mode.READ)) {
+        file.sync();
+      } catch (NoSuchFileException e) {
+        // It was purged meanwhile.
+      }
+    }
+    if (!chunks.isEmpty()) {
+      files.disk.syncDirectory(files.directory);
+    }
+    return true;
+  }
+}

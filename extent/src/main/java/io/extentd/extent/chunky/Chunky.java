@@ -1,0 +1,114 @@
+package io.extentd.extent.chunky;
+
+import io.extentd.ExtentException;
+import io.extentd.extent.io.Disk;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.function.Predicate;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * The chunky engine: what its extents share, and the changes to them once they are durable. Only
+ * the commit thread makes changes.
+ */
+public final class Chunky implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Chunky.class);
+
+  final ChunkFiles files;
+  final ChunkIndexes indexes;
+  final BatchCache batches;
+  private final ChunkWriter writer;
+  private final Executor background;
+
+  /**
+   * Touches no file yet.
+   *
+   * @param background one thread, for writing indexes and unlinking chunks in order
+   */
+  public Chunky(Disk disk, Path directory, int chunkBytes, int maxOpenFiles, Executor background) {
+    this.files = new ChunkFiles(disk, directory, maxOpenFiles);
+    this.indexes = new ChunkIndexes(files);
+    this.batches = new BatchCache(files);
+    this.writer = new ChunkWriter(files, chunkBytes);
+    this.background = background;
+  }
+
+  public ChunkWriter writer() {
+    return writer;
+  }
+
+  public ChunkyContents create(long serial) {
+    return new ChunkyContents(this, serial, ChunkList.EMPTY, 0, 0, 0);
+  }
+
+  public ChunkyContents decode(long serial, ByteBuffer in) {
+    return ChunkyContents.decode(this, serial, in);
+  }
+
+  /** Commits a batch that the writer has put in its chunk. */
+  public ChunkyContents append(ChunkyContents before, ByteBuffer header, long lastKey) {
+    ChunkyContents after = before.appended(header, lastKey);
+    Chunk filled = before.chunks().last();
+    if (filled != null && after.chunks().size() > before.chunks().size()) {
+      background.execute(() -> saveIndex(filled));
+    }
+    return after;
+  }
+
+  /** Unlinks the chunks that a purge left behind, once readers have been given its result. */
+  public void reclaim(ChunkyContents before, ChunkyContents after) {
+    unlink(before.chunks().subList(0, before.chunks().size() - after.chunks().size()));
+  }
+
+  /** Unlinks every chunk of a deleted extent. */
+  public void drop(ChunkyContents contents) {
+    unlink(contents.chunks());
+  }
+
+  private void unlink(List<Chunk> chunks) {
+    for (Chunk chunk : chunks) {
+      writer.forget(chunk.id());
+      background.execute(() -> unlink(chunk.id()));
+    }
+  }
+
+  private void unlink(ChunkId id) {
+    try {
+      files.unlink(id);
+    } catch (IOException e) {
+      LOG.warn("Cannot delete {}; the next start tries again", files.path(id), e);
+    }
+  }
+
+  private void saveIndex(Chunk chunk) {
+    try {
+      indexes.save(chunk);
+    } catch (IOException | ExtentException e) {
+      LOG.debug("Cannot save the index of {}; readers will build it", files.path(chunk.id()), e);
+    }
+  }
+
+  /** Deletes the chunks that a crash left: purged or deleted already, or never committed. */
+  public void deleteOrphans(Predicate<ChunkId> isLive) throws IOException {
+    for (String name : files.disk.list(files.directory)) {
+      ChunkId id = ChunkId.parse(name);
+      if (id != null && !isLive.test(id)) {
+        files.unlink(id);
+      }
+    }
+  }
+
+  /** Closes the files that have not been used since the last call. Any thread may call it. */
+  public void closeIdleFiles() {
+    files.closeIdle();
+  }
+
+  @Override
+  public void close() {
+    files.closeAll();
+  }
+}
