@@ -7,7 +7,9 @@ import java.time.Instant;
  * lower 20. A seek by time is therefore {@code seekCeiling(AssignedKeys.firstAt(time))}.
  */
 public final class AssignedKeys {
-  private static final int COUNTER_BITS = 20;
+  /** The number of low bits that count the keys of one millisecond. */
+  public static final int COUNTER_BITS = 20;
+
   private static final long COUNTER_MASK = (1L << COUNTER_BITS) - 1;
 
   // The very last millisecond is left out, because it holds the reserved keys.

@@ -1,0 +1,223 @@
+package io.extentd.extent.rockstor;
+
+import io.extentd.AssignedKeys;
+import io.extentd.ExtentException;
+import io.extentd.MessageCursor;
+import io.extentd.Position;
+import io.extentd.Positions;
+import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.index.EntryWriter;
+import io.extentd.extent.index.bogn.Bogn;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.extent.settings.Settings;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
+
+/**
+ * The rockstor engine: the index that its extents share, and the changes to them once they are
+ * durable. Writing an entry twice does no harm, so the index may be ahead of the checkpoint when
+ * the journal is replayed. Only the commit thread uses it.
+ */
+public final class Rockstor implements AutoCloseable {
+  private static final ByteBuffer EMPTY = ByteBuffer.allocate(0);
+
+  private final Bogn index;
+  private final byte[] key = new byte[EntryFormat.MAX_KEY_BYTES];
+  private final GrowingBuffer value = new GrowingBuffer(Buffers.heap(1 << 10));
+  private boolean changed;
+  private boolean discarding;
+
+  /** Opens the index with these of bogn's settings, and those that rockstor cannot do without. */
+  public Rockstor(Disk disk, Path directory, Settings tuning) {
+    Settings required =
+        Settings.of(
+            Map.of(
+                "durable",
+                true,
+                "dgm",
+                true,
+                "autocommit",
+                0,
+                "logpath",
+                "none",
+                "filterprefix",
+                EntryFormat.FILTER_PREFIX_BYTES));
+    index = Bogn.open(disk, directory, tuning.mixIn(required));
+  }
+
+  public Bogn index() {
+    return index;
+  }
+
+  /** Returns whether the index has been written to since the last call. */
+  public boolean takeChanged() {
+    boolean was = changed;
+    changed = false;
+    return was;
+  }
+
+  public RockstorContents create(long serial, boolean timer) {
+    return contents(serial, timer, Marks.EMPTY);
+  }
+
+  public RockstorContents decode(long serial, boolean timer, ByteBuffer in) {
+    return contents(serial, timer, Marks.decode(in));
+  }
+
+  private RockstorContents contents(long serial, boolean timer, Marks marks) {
+    EntryFormat format = EntryFormat.ofMessages(serial, timer);
+    return new RockstorContents(index, format, marks, new AtomicLong());
+  }
+
+  /** Returns false if a key is surely not stored, without reading the index's entries. */
+  public boolean mightHold(RockstorContents contents, long candidate) {
+    return Unsigned.below(candidate, contents.endKey()) && mightHold(contents.format, candidate);
+  }
+
+  private boolean mightHold(EntryFormat format, long candidate) {
+    return index.mightContain(format.encode(candidate, key), format.keyBytes());
+  }
+
+  /**
+   * Returns the first key at or above this one that is also above every timer of its millisecond,
+   * stored or cancelled. If the millisecond is full, that is the first key of the next.
+   */
+  public long keyAfterTimersOf(RockstorContents contents, long candidate) {
+    if (!Unsigned.below(candidate, contents.endKey())) {
+      return candidate;
+    }
+    long free = keyAfterEntries(contents.format, candidate);
+    return contents.marks.everCancelled()
+        ? Unsigned.max(free, keyAfterEntries(contents.format.cancelled(), candidate))
+        : free;
+  }
+
+  private long keyAfterEntries(EntryFormat format, long candidate) {
+    if (!mightHold(format, candidate)) {
+      return candidate;
+    }
+    try (MessageScanner scanner = new MessageScanner(index.scanner(), format)) {
+      long last = AssignedKeys.lastAt(AssignedKeys.millis(candidate));
+      return scanner.last(candidate, last) ? scanner.key() + 1 : candidate;
+    }
+  }
+
+  /** Stores a batch's payloads under the given keys. */
+  public RockstorContents insert(
+      RockstorContents before, Positions keys, ByteBuffer batch, long millis) {
+    EntryFormat format = before.format;
+    long lowest = Position.INVALID_KEY;
+    long highest = 0;
+    long payloadBytes = 0;
+    changed = true;
+    try (EntryWriter writer = index.writer()) {
+      MessageCursor message = new MessageCursor(batch);
+      for (int i = 0; message.next(); i++) {
+        set(writer, format, keys.key(i), message, millis);
+        lowest = Unsigned.min(lowest, keys.key(i));
+        highest = Unsigned.max(highest, keys.key(i));
+        payloadBytes += message.payloadLength();
+      }
+    }
+    return before.with(before.marks.inserted(lowest, highest, Tally.of(keys.size(), payloadBytes)));
+  }
+
+  private void set(
+      EntryWriter writer, EntryFormat format, long messageKey, MessageCursor message, long millis) {
+    format.encode(messageKey, key);
+    int offset = message.payloadOffset();
+    int length = message.payloadLength();
+    if (format.timer()) {
+      writer.set(key, format.keyBytes(), message.buffer(), offset, length);
+      return;
+    }
+    int prefixBytes = format.valuePrefixBytes();
+    ByteBuffer joined = value.room(prefixBytes + length);
+    EntryFormat.putStoredMillis(joined, millis);
+    joined.put(prefixBytes, message.buffer(), offset, length);
+    writer.set(key, format.keyBytes(), joined, 0, prefixBytes + length);
+  }
+
+  /** Removes a message that is there. */
+  public RockstorContents cancel(RockstorContents before, long address, int payloadBytes) {
+    EntryFormat format = before.format;
+    changed = true;
+    try (EntryWriter writer = index.writer()) {
+      writer.tombstone(format.encode(address, key), format.keyBytes());
+      if (format.timer()) {
+        writer.set(format.cancelled().encode(address, key), format.keyBytes(), EMPTY, 0, 0);
+      }
+    }
+    RockstorContents after = before.with(before.marks.cancelled(Tally.of(1, payloadBytes)));
+    return address == before.marks.head() ? withExactHead(after) : after;
+  }
+
+  /** Removes the messages below a floor, of which the last has the given end. */
+  public RockstorContents purge(RockstorContents before, long floor, long purgedEnd) {
+    RockstorContents after = before.with(before.marks.purged(floor, purgedEnd));
+    return withExactHead(after);
+  }
+
+  private static RockstorContents withExactHead(RockstorContents contents) {
+    try {
+      long first = contents.ceilingAddress(0).address();
+      return contents.with(contents.marks.withHead(first));
+    } catch (ExtentException unreadable) {
+      return contents; // Its head is still a true bound; readers will meet the error themselves.
+    }
+  }
+
+  /** Lets the index drop what is purged and off the tally. */
+  public void reclaim(RockstorContents contents) {
+    long end = contents.settledEnd();
+    if (!discarding || end == contents.discardedEnd.get()) {
+      return;
+    }
+    contents.discardedEnd.set(end);
+    index.discard(EntryFormat.startOf(contents.format.serial()), contents.format.encode(end));
+    if (contents.marks.everCancelled() && contents.format.timer()) {
+      EntryFormat cancelled = contents.format.cancelled();
+      index.discard(cancelled.encode(0), cancelled.encode(end));
+    }
+  }
+
+  /** Lets the index drop a deleted extent. */
+  public void drop(RockstorContents contents) {
+    long serial = contents.format.serial();
+    if (discarding) {
+      index.discard(EntryFormat.startOf(serial), EntryFormat.startOf(serial + 1));
+    }
+  }
+
+  /**
+   * Lets the index drop all that is not live, once replay has made its last write there.
+   *
+   * @param live the rockstor extents, in the order of their serial numbers
+   */
+  public void reclaimAllBut(List<RockstorContents> live, long nextSerial) {
+    discarding = true;
+    long serial = 0;
+    for (RockstorContents contents : live) {
+      discardExtents(serial, contents.format.serial());
+      reclaim(contents);
+      serial = contents.format.serial() + 1;
+    }
+    discardExtents(serial, nextSerial);
+  }
+
+  private void discardExtents(long fromSerial, long endSerial) {
+    if (fromSerial < endSerial) {
+      index.discard(EntryFormat.startOf(fromSerial), EntryFormat.startOf(endSerial));
+    }
+  }
+
+  @Override
+  public void close() {
+    index.close();
+  }
+}
