@@ -1,0 +1,215 @@
+package io.extentd.extent.commit;
+
+import io.extentd.Ack;
+import io.extentd.Due;
+import io.extentd.Engine;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.ExtentId;
+import io.extentd.KeyPattern;
+import io.extentd.OpenOptions;
+import io.extentd.Position;
+import io.extentd.Positions;
+import io.extentd.Purged;
+import io.extentd.RequestTag;
+import io.extentd.Retention;
+import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.rockstor.RockstorContents;
+import io.extentd.extent.state.Command;
+import io.extentd.extent.state.StoredExtent;
+import java.nio.ByteBuffer;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Every change that can be asked of a store. No method waits. Thread-safe. */
+public final class Changes {
+  private static final int MAX_CONSUMERS = 10_000;
+
+  private final RequestQueue queue;
+  private final StoreConfig config;
+  private final Puts puts;
+  private final Purges purges;
+
+  Changes(RequestQueue queue, StoreConfig config, Puts puts, Purges purges) {
+    this.queue = queue;
+    this.config = config;
+    this.puts = puts;
+    this.purges = purges;
+  }
+
+  /** Finds or creates an extent, and counts a handle on it. */
+  public CompletableFuture<StoredExtent> open(ExtentId id, OpenOptions options) {
+    return queue.submit(Ack.DURABLE, round -> open(round, id, options));
+  }
+
+  private Supplier<StoredExtent> open(Round round, ExtentId id, OpenOptions options) {
+    StoredExtent found = round.find(id);
+    if (found != null) {
+      checkMatch(found, options);
+    } else if (options.failIfNotExist()) {
+      throw noSuchExtent(id);
+    } else {
+      create(round, id, options);
+    }
+    return () -> {
+      StoredExtent extent = Objects.requireNonNull(round.machine.catalog().find(id));
+      extent.acquire();
+      return extent;
+    };
+  }
+
+  public static ExtentException noSuchExtent(ExtentId id) {
+    return new ExtentException(
+        ErrorCode.NOT_FOUND, "there is no extent " + id + "; create it, or list those that exist");
+  }
+
+  private static void checkMatch(StoredExtent extent, OpenOptions options) {
+    Engine engine = extent.contents().engine();
+    if (options.pattern().orElse(extent.pattern()) != extent.pattern()
+        || options.engine().orElse(engine) != engine) {
+      throw new ExtentException(
+          ErrorCode.PATTERN_MISMATCH,
+          "%s exists with %s keys on the %s engine; use it so, or choose another name"
+              .formatted(extent.id(), extent.pattern(), engine));
+    }
+  }
+
+  private void create(Round round, ExtentId id, OpenOptions options) {
+    KeyPattern pattern = options.pattern().orElseThrow();
+    Engine engine = options.engine().orElse(pattern.defaultEngine());
+    if (engine == Engine.CHUNKY && pattern != KeyPattern.INCREASING) {
+      throw new ExtentException(
+          ErrorCode.INVALID_ARGUMENT,
+          "the chunky engine takes only increasing keys; use rockstor for " + pattern + " keys");
+    }
+    if (round.extentCount() >= config.maxExtents()) {
+      throw new ExtentException(
+          ErrorCode.LIMIT_EXCEEDED,
+          "the store has "
+              + config.maxExtents()
+              + " extents; delete some, or raise limits.extents");
+    }
+    round.log(new Command.Create(round.nextSerial(), id, pattern, engine, round.nowNanos()));
+  }
+
+  /** Counts a handle off; the last one of a deleted extent frees its space. */
+  public void close(StoredExtent extent) {
+    if (extent.release()) {
+      queue.submitFollowing(
+          round -> {
+            round.machine.drop(extent);
+            return () -> true;
+          });
+    }
+  }
+
+  /** Checks a batch on this thread, throwing if it is refused, and puts it. */
+  public CompletableFuture<Positions> put(
+      StoredExtent extent, ByteBuffer batch, Ack ack, RequestTag tag) {
+    CheckedBatch checked = CheckedBatch.of(batch, extent, config);
+    return queue.submit(ack, Retries.once(tag, round -> puts.put(round, extent, checked)));
+  }
+
+  public CompletableFuture<Positions> cancel(StoredExtent extent, long address, RequestTag tag) {
+    return queue.submit(
+        Ack.DURABLE, Retries.once(tag, round -> puts.cancel(round, extent, address)));
+  }
+
+  public CompletableFuture<Positions> reschedule(
+      StoredExtent extent, long address, Due due, RequestTag tag) {
+    return queue.submit(
+        Ack.DURABLE, Retries.once(tag, round -> puts.reschedule(round, extent, address, due)));
+  }
+
+  public CompletableFuture<Purged> purge(StoredExtent extent, long address) {
+    return purges.purge(extent, address);
+  }
+
+  public CompletableFuture<Void> sync() {
+    return change(Round::join);
+  }
+
+  public CompletableFuture<Void> seal(StoredExtent extent) {
+    return change(
+        round -> {
+          Draft draft = round.draft(extent);
+          if (!extent.isSealed()) {
+            round.logExclusive(draft, new Command.Seal(extent.serial()));
+          }
+        });
+  }
+
+  public CompletableFuture<Void> delete(StoredExtent extent) {
+    return change(
+        round -> round.logExclusive(round.draft(extent), new Command.Delete(extent.serial())));
+  }
+
+  public CompletableFuture<Void> retain(StoredExtent extent, Retention retention) {
+    return change(
+        round -> round.log(round.draft(extent), new Command.Retain(extent.serial(), retention)));
+  }
+
+  /** Stores a consumer's next address, or removes it if that is {@code INVALID_ADDRESS}. */
+  public CompletableFuture<Void> consume(StoredExtent extent, String name, long nextAddress) {
+    return change(
+        round -> {
+          Draft draft = round.draft(extent);
+          Command.Consume command = new Command.Consume(extent.serial(), name, nextAddress);
+          boolean exists = extent.consumers().containsKey(name);
+          boolean removes = nextAddress == Position.INVALID_ADDRESS;
+          if (exists && !removes) {
+            round.log(draft, command);
+            return;
+          }
+          checkConsumerChange(extent, name, exists, removes);
+          round.logExclusive(draft, command);
+        });
+  }
+
+  private static void checkConsumerChange(
+      StoredExtent extent, String name, boolean exists, boolean removes) {
+    if (removes && !exists) {
+      throw new ExtentException(
+          ErrorCode.NOT_FOUND, extent.id() + " has no consumer \"" + name + "\"");
+    }
+    if (!removes && extent.consumers().size() >= MAX_CONSUMERS) {
+      throw new ExtentException(
+          ErrorCode.LIMIT_EXCEEDED,
+          extent.id() + " has " + MAX_CONSUMERS + " consumers; remove some");
+    }
+  }
+
+  /** Lets streams have the timers below an address, and sends later puts above it. */
+  public CompletableFuture<Void> release(StoredExtent extent, long end) {
+    return change(
+        round -> {
+          Draft draft = round.draft(extent);
+          if (Unsigned.below(draft.releasedEnd, end)) {
+            round.log(draft, new Command.Release(extent.serial(), end));
+            draft.releasedEnd = end;
+          } else if (Unsigned.below(((RockstorContents) draft.tip).releasedEnd(), end)) {
+            round.join();
+          }
+        });
+  }
+
+  public CompletableFuture<Void> register(long producer) {
+    return change(round -> round.log(new Command.Register(producer)));
+  }
+
+  public CompletableFuture<Void> unregister(long producer) {
+    return change(round -> round.log(new Command.Unregister(producer)));
+  }
+
+  private CompletableFuture<@Nullable Void> change(Consumer<Round> decision) {
+    return queue.<@Nullable Void>submit(
+        Ack.DURABLE,
+        round -> {
+          decision.accept(round);
+          return () -> null;
+        });
+  }
+}

@@ -1,0 +1,193 @@
+package io.extentd.extent.commit;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.extent.chunky.ChunkId;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.FileKind;
+import io.extentd.extent.journal.Journal;
+import io.extentd.extent.journal.JournalPosition;
+import io.extentd.extent.journal.Segments;
+import io.extentd.extent.state.Checkpoint;
+import io.extentd.extent.state.StateMachine;
+import java.io.IOException;
+import java.io.SyncFailedException;
+import java.nio.ByteBuffer;
+import java.util.HashSet;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps replay short. Between two rounds the commit thread copies the state; a background thread
+ * then syncs the chunks and the index up to there, writes the copy, and frees the journal before
+ * it. Only the commit thread calls it.
+ */
+final class Checkpointer {
+  private static final Logger LOG = LoggerFactory.getLogger(Checkpointer.class);
+  private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(2);
+  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
+
+  /** Writers wait once the journal is this many checkpoints long. */
+  private static final int MAX_CHECKPOINTS_BEHIND = 4;
+
+  /** With more chunks than this to sync, stopping is quicker if the next start replays them. */
+  private static final int MAX_CHUNKS_AT_STOP = 2000;
+
+  private record Running(CompletableFuture<Boolean> succeeded, long journalBytes) {}
+
+  private final DataFolder folder;
+  private final StoreConfig config;
+  private final StateMachine machine;
+  private final Journal journal;
+  private final Segments segments;
+  private final Health health;
+  private final StoreEvents events;
+  private final Executor background;
+
+  // What a failed checkpoint leaves to the next.
+  private Set<ChunkId> owedChunks = new HashSet<>();
+  private boolean indexOwed;
+
+  private JournalPosition indexPosition;
+  private @Nullable Running running;
+  private long checkpointedBytes;
+  private long seenBytes;
+  private long lastWriteNanos = System.nanoTime();
+  private long notBeforeNanos = System.nanoTime();
+  private boolean tidy;
+  private volatile boolean hurrying;
+
+  Checkpointer(
+      Recovered recovered,
+      Journal journal,
+      Health health,
+      StoreEvents events,
+      Executor background) {
+    this.folder = recovered.folder;
+    this.config = recovered.config;
+    this.machine = recovered.machine;
+    this.segments = recovered.segments;
+    this.indexPosition = recovered.indexPosition;
+    this.journal = journal;
+    this.health = health;
+    this.events = events;
+    this.background = background;
+  }
+
+  /** Starts a checkpoint if one is due. The round must be empty. */
+  void step() {
+    long now = System.nanoTime();
+    if (journal.totalBytes() != seenBytes) {
+      seenBytes = journal.totalBytes();
+      lastWriteNanos = now;
+      tidy = false;
+    }
+    collect(behindBytes() > MAX_CHECKPOINTS_BEHIND * config.checkpointBytes());
+    if (running != null || now - notBeforeNanos < 0) {
+      return;
+    }
+    boolean quiet = now - lastWriteNanos > QUIET_NANOS;
+    if (behindBytes() >= (quiet ? config.segmentBytes() : config.checkpointBytes())) {
+      start();
+    } else if (quiet && !tidy) {
+      tidy = true;
+      background.execute(this::deleteFreeSegments);
+    }
+  }
+
+  /** Makes a last checkpoint, unless that would hold up the stop. */
+  void finish() {
+    hurrying = owedChunks.size() + machine.chunky().writer().unsyncedCount() > MAX_CHUNKS_AT_STOP;
+    collect(true);
+    if (!hurrying && behindBytes() > 0 && !health.isFailed()) {
+      start();
+      collect(true);
+    }
+    deleteFreeSegments();
+  }
+
+  private long behindBytes() {
+    return journal.totalBytes() - checkpointedBytes;
+  }
+
+  private void collect(boolean wait) {
+    if (running == null || !(wait || running.succeeded.isDone())) {
+      return;
+    }
+    if (running.succeeded.join()) {
+      checkpointedBytes = running.journalBytes;
+      owedChunks = new HashSet<>();
+      indexOwed = false;
+    } else {
+      notBeforeNanos = System.nanoTime() + RETRY_NANOS;
+    }
+    running = null;
+  }
+
+  private void start() {
+    JournalPosition position = journal.position();
+    indexOwed |= machine.rockstor().takeChanged();
+    CompletableFuture<?> indexed = indexOwed ? commitIndex(position) : done();
+    owedChunks.addAll(machine.chunky().writer().takeUnsynced());
+    Set<ChunkId> chunks = owedChunks;
+    ByteBuffer state = Checkpoint.encode(position, indexPosition, machine);
+    running =
+        new Running(
+            CompletableFuture.supplyAsync(() -> save(position, state, chunks, indexed), background),
+            journal.totalBytes());
+  }
+
+  private CompletableFuture<?> commitIndex(JournalPosition position) {
+    indexPosition = position;
+    byte[] applicationData = position.write(Buffers.heap(JournalPosition.BYTES)).array();
+    try {
+      return machine.rockstor().index().commit(applicationData);
+    } catch (ExtentException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  private static CompletableFuture<?> done() {
+    return CompletableFuture.completedFuture(true);
+  }
+
+  private boolean save(
+      JournalPosition position, ByteBuffer state, Set<ChunkId> chunks, CompletableFuture<?> index) {
+    long start = System.nanoTime();
+    try {
+      if (!machine.chunky().writer().syncTaken(chunks, () -> hurrying)) {
+        return false;
+      }
+      ExtentException.await(index);
+      // The commit thread may have been the one to hear that one of these chunks failed to sync.
+      health.check();
+      folder.disk().replace(folder.checkpoint(), FileKind.CHECKPOINT.wrap(state));
+    } catch (SyncFailedException e) {
+      health.fail(e);
+      return false;
+    } catch (IOException | ExtentException e) {
+      if (e instanceof ExtentException named && named.code() != ErrorCode.DISK_FULL) {
+        health.fail(e);
+      } else {
+        LOG.warn("Cannot make a checkpoint, and will try again: {}", e.getMessage());
+      }
+      return false;
+    }
+    segments.freeBefore(position);
+    events.onCheckpoint(System.nanoTime() - start);
+    return true;
+  }
+
+  private void deleteFreeSegments() {
+    try {
+      segments.deleteFree();
+    } catch (IOException e) {
+      LOG.warn("Cannot delete old journal segments: {}", e.toString());
+    }
+  }
+}

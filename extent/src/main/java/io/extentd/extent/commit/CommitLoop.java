@@ -1,0 +1,100 @@
+package io.extentd.extent.commit;
+
+import io.extentd.ExtentException;
+import io.extentd.extent.journal.Journal;
+import java.io.IOException;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * The commit thread. It takes every request that is waiting, writes them and syncs once, so the
+ * group grows with the load and no timer delays a durable put.
+ */
+final class CommitLoop implements Runnable {
+  /** How long a round of buffered puts alone stays open. */
+  private static final long BUFFERED_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+  private static final long WITNESS_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
+  private static final long IDLE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
+
+  private final RequestQueue queue;
+  private final Round round;
+  private final Journal journal;
+  private final Checkpointer checkpointer;
+  private final Health health;
+  private long roundStartNanos;
+
+  CommitLoop(
+      RequestQueue queue, Round round, Journal journal, Checkpointer checkpointer, Health health) {
+    this.queue = queue;
+    this.round = round;
+    this.journal = journal;
+    this.checkpointer = checkpointer;
+    this.health = health;
+  }
+
+  @Override
+  public void run() {
+    try {
+      while (!queue.isFinished()) {
+        step();
+      }
+      round.commit();
+      if (!health.isFailed()) {
+        journal.witness();
+        journal.sync();
+        checkpointer.finish();
+      }
+    } catch (IOException | InterruptedException | RuntimeException | Error e) {
+      abandon(health.fail(e));
+    }
+  }
+
+  private void step() throws InterruptedException {
+    Request<?> request = queue.poll(patienceNanos());
+    boolean idle = request == null && round.log.isEmpty();
+    if (round.log.isEmpty()) {
+      roundStartNanos = System.nanoTime();
+    }
+    while (request != null) {
+      round.take(request);
+      request = round.log.isFull() ? null : queue.poll(0);
+    }
+    if (round.log.isEmpty()
+        || round.log.isUrgent()
+        || round.log.isFull()
+        || System.nanoTime() - roundStartNanos >= BUFFERED_NANOS) {
+      round.commit();
+      betweenRounds(idle);
+    } else {
+      round.write();
+    }
+  }
+
+  private long patienceNanos() {
+    if (!round.log.isEmpty()) {
+      return roundStartNanos + BUFFERED_NANOS - System.nanoTime();
+    }
+    return journal.needsWitness() && !health.isFailed() ? WITNESS_NANOS : IDLE_NANOS;
+  }
+
+  private void betweenRounds(boolean idle) {
+    if (health.isFailed()) {
+      return;
+    }
+    try {
+      journal.rollIfFull();
+      if (idle && journal.needsWitness()) {
+        journal.witness();
+      }
+      checkpointer.step();
+    } catch (IOException e) {
+      health.fail(e);
+    }
+  }
+
+  private void abandon(ExtentException error) {
+    queue.close(error);
+    round.log.abandon(error);
+    queue.drain().forEach(request -> request.result().completeExceptionally(error));
+  }
+}

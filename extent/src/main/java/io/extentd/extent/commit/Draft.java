@@ -1,0 +1,61 @@
+package io.extentd.extent.commit;
+
+import io.extentd.extent.engine.Contents;
+import io.extentd.extent.rockstor.RockstorContents;
+import io.extentd.extent.state.StoredExtent;
+import org.agrona.collections.Long2LongHashMap;
+import org.agrona.collections.LongHashSet;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What the current round has decided for an extent but not yet applied: as much as later requests
+ * of the round must know.
+ */
+final class Draft {
+  static final long NO_KEY = -1;
+
+  final StoredExtent extent;
+
+  /** The contents with the round's appends, for chunky. Rockstor's stay as they were applied. */
+  Contents tip;
+
+  long endKey;
+  long releasedEnd;
+  long appendedBytes;
+
+  /** Whether the round has a command for the extent. */
+  boolean changed;
+
+  /** Whether that command must be applied before another request for the extent is decided. */
+  boolean exclusive;
+
+  private @Nullable LongHashSet touchedKeys;
+  private @Nullable Long2LongHashMap nextKeyByMillis;
+
+  Draft(StoredExtent extent) {
+    this.extent = extent;
+    tip = extent.contents();
+    endKey = tip.endKey();
+    releasedEnd = tip instanceof RockstorContents timers ? timers.releasedEnd() : 0;
+  }
+
+  /** Notes that the round puts a random key, or cancels any key. */
+  void touch(long key) {
+    if (touchedKeys == null) {
+      touchedKeys = new LongHashSet();
+    }
+    touchedKeys.add(key);
+  }
+
+  boolean touches(long key) {
+    return touchedKeys != null && touchedKeys.contains(key);
+  }
+
+  /** Returns the next free timer key of each millisecond that the round has put a timer in. */
+  Long2LongHashMap nextKeyByMillis() {
+    if (nextKeyByMillis == null) {
+      nextKeyByMillis = new Long2LongHashMap(NO_KEY);
+    }
+    return nextKeyByMillis;
+  }
+}

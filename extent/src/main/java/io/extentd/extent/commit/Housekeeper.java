@@ -1,0 +1,124 @@
+package io.extentd.extent.commit;
+
+import io.extentd.ExtentException;
+import io.extentd.Retention;
+import io.extentd.extent.engine.Contents;
+import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.state.StateMachine;
+import io.extentd.extent.state.StoredExtent;
+import java.time.Duration;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** What is done now and then, on one thread: retention, closing idle files, noting clock steps. */
+final class Housekeeper implements Runnable {
+  static final Duration PERIOD = Duration.ofMillis(500);
+
+  private static final Logger LOG = LoggerFactory.getLogger(Housekeeper.class);
+  private static final int IDLE_FILE_PERIODS = 20;
+  private static final long CLOCK_STEP_MILLIS = 2000;
+  private static final int MAX_PURGES_AT_ONCE = 10_000;
+
+  /** An unchanged extent is read again after this fraction of its maximum age. */
+  private static final int AGE_CHECK_DIVISOR = 100;
+
+  /** The state in which an extent was found to have nothing too old or too large. */
+  private record Checked(Contents contents, Retention retention, long atMillis) {
+    boolean stillHolds(StoredExtent extent, long nowMillis) {
+      long patienceMillis = retention.maxAge().toMillis() / AGE_CHECK_DIVISOR;
+      return contents.equals(extent.contents())
+          && retention.equals(extent.retention())
+          && (retention.maxAge().isZero() || Math.abs(nowMillis - atMillis) <= patienceMillis);
+    }
+  }
+
+  private final StateMachine machine;
+  private final Purges purges;
+  private final InstantSource clock;
+  private Map<StoredExtent, Checked> checked = new HashMap<>();
+  private long periods;
+  private long clockOffsetMillis;
+
+  Housekeeper(StateMachine machine, Purges purges, InstantSource clock) {
+    this.machine = machine;
+    this.purges = purges;
+    this.clock = clock;
+    clockOffsetMillis = clockOffsetMillis();
+  }
+
+  @Override
+  public void run() {
+    noteClockStep();
+    if (++periods % IDLE_FILE_PERIODS == 0) {
+      machine.chunky().closeIdleFiles();
+    }
+    enforceRetention();
+  }
+
+  private long clockOffsetMillis() {
+    return clock.millis() - TimeUnit.NANOSECONDS.toMillis(System.nanoTime());
+  }
+
+  private void noteClockStep() {
+    long offset = clockOffsetMillis();
+    long step = offset - clockOffsetMillis;
+    clockOffsetMillis = offset;
+    if (Math.abs(step) > CLOCK_STEP_MILLIS) {
+      LOG.warn(
+          "The wall clock stepped {} by {}; timers follow it",
+          step > 0 ? "ahead" : "back",
+          Duration.ofMillis(Math.abs(step)));
+    }
+  }
+
+  private void enforceRetention() {
+    Map<StoredExtent, Checked> before = checked;
+    checked = new HashMap<>();
+    List<CompletableFuture<?>> started = new ArrayList<>();
+    for (StoredExtent extent : machine.catalog().after(null)) {
+      if (started.size() < MAX_PURGES_AT_ONCE
+          && !extent.retention().equals(Retention.KEEP_ALL)
+          && extent.contents().messages() > 0) {
+        long end = Unsigned.max(consumedEnd(extent), expiredEnd(extent, before));
+        if (Unsigned.below(extent.contents().floor(), end)) {
+          started.add(purges.purge(extent, end - 1).handle((purged, error) -> true));
+        }
+      }
+    }
+    started.forEach(CompletableFuture::join);
+  }
+
+  private static long consumedEnd(StoredExtent extent) {
+    return extent.retention().untilConsumed()
+        ? extent.consumers().values().stream().min(Long::compareUnsigned).orElse(0L)
+        : 0;
+  }
+
+  private long expiredEnd(StoredExtent extent, Map<StoredExtent, Checked> before) {
+    long now = clock.millis();
+    Checked last = before.get(extent);
+    if (last != null && last.stillHolds(extent, now)) {
+      checked.put(extent, last);
+      return 0;
+    }
+    Contents contents = extent.contents();
+    Retention retention = extent.retention();
+    checked.put(extent, new Checked(contents, retention, now));
+    try {
+      long maxAgeMillis = retention.maxAge().toMillis();
+      return Unsigned.max(
+          maxAgeMillis == 0 ? 0 : contents.endOfOlderThan(now - maxAgeMillis),
+          retention.maxBytes() == 0 ? 0 : contents.endOfExcessOver(retention.maxBytes()));
+    } catch (ExtentException e) {
+      LOG.warn("Cannot apply the retention of {}: {}", extent.id(), e.getMessage());
+      return 0;
+    }
+  }
+}

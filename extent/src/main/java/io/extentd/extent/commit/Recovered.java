@@ -1,0 +1,126 @@
+package io.extentd.extent.commit;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.extent.chunky.Chunky;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.FileKind;
+import io.extentd.extent.journal.JournalPosition;
+import io.extentd.extent.journal.JournalScan;
+import io.extentd.extent.journal.Segments;
+import io.extentd.extent.rockstor.Rockstor;
+import io.extentd.extent.state.Checkpoint;
+import io.extentd.extent.state.StateMachine;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * A store's state, read from its folder: the checkpoint, and the journal after it.
+ *
+ * <pre>
+ * found                                             means          so
+ * no checkpoint, journal, chunks or index           a new store    make a journal
+ * no checkpoint; the journal's first segment        a young store  replay all of it
+ * a checkpoint; the journal from its position on    the usual      replay from there
+ * an index older than the checkpoint says           damage         refuse
+ * anything else missing or unreadable               damage         refuse
+ * </pre>
+ *
+ * <p>The checkpoint and the whole journal are checked before anything on disk is changed.
+ */
+final class Recovered {
+  private static final Logger LOG = LoggerFactory.getLogger(Recovered.class);
+  private static final long PROGRESS_NANOS = TimeUnit.SECONDS.toNanos(2);
+
+  final DataFolder folder;
+  final StoreConfig config;
+  final Segments segments;
+  final JournalScan scan;
+  final JournalPosition indexPosition;
+  final StateMachine machine;
+
+  private long replayedBytes;
+  private long reportedNanos;
+
+  /** Reads the checkpoint of a locked folder, and checks the journal. */
+  Recovered(DataFolder folder, StoreConfig config, Executor chunkThread, Resources resources)
+      throws IOException {
+    this.folder = folder;
+    this.config = config;
+    Disk disk = folder.disk();
+    segments = new Segments(disk, folder.journal(), config.segmentBytes());
+    if (isNew(folder, segments)) {
+      JournalScan.create(segments);
+    }
+    Checkpoint checkpoint = readCheckpoint();
+    indexPosition = checkpoint.indexPosition();
+    scan = JournalScan.check(segments, checkpoint.position());
+    Rockstor rockstor = resources.add(new Rockstor(disk, folder.index(), config.index()));
+    checkIndex(rockstor);
+    Chunky chunky =
+        resources.add(
+            new Chunky(
+                disk, folder.chunks(), config.chunkBytes(), config.maxOpenFiles(), chunkThread));
+    machine = new StateMachine(chunky, rockstor);
+    checkpoint.restore(machine);
+  }
+
+  static boolean isNew(DataFolder folder, Segments segments) throws IOException {
+    return !folder.disk().exists(folder.checkpoint())
+        && JournalScan.isAbsent(segments)
+        && folder.disk().list(folder.chunks()).isEmpty()
+        && folder.disk().list(folder.index()).isEmpty();
+  }
+
+  private Checkpoint readCheckpoint() throws IOException {
+    Path file = folder.checkpoint();
+    if (folder.disk().exists(file)) {
+      return Checkpoint.decode(FileKind.CHECKPOINT.unwrap(folder.disk().readAll(file), file));
+    }
+    if (!JournalScan.isAbsent(segments) && !JournalScan.isWhole(segments)) {
+      throw Failures.corrupt(file, "it is missing");
+    }
+    return Checkpoint.NONE;
+  }
+
+  private void checkIndex(Rockstor rockstor) {
+    byte[] data = rockstor.index().applicationData();
+    JournalPosition reached =
+        data.length == 0
+            ? JournalPosition.START
+            : JournalPosition.read(Buffers.heap(data.length).put(data).flip());
+    if (reached.isBefore(indexPosition)) {
+      throw Failures.corrupt(folder.index(), "it is missing, or older than the checkpoint");
+    }
+  }
+
+  /** Applies the journal's records. */
+  void replay() throws IOException {
+    reportedNanos = System.nanoTime();
+    scan.replay(this::replay);
+  }
+
+  private void replay(ByteBuffer record) throws IOException {
+    try {
+      machine.rockstor().index().awaitRoom();
+    } catch (ExtentException e) {
+      // On a full disk the store must still start, so that a purge can make room.
+      if (e.code() != ErrorCode.DISK_FULL) {
+        throw e;
+      }
+    }
+    replayedBytes += record.remaining();
+    machine.replay(record);
+    if (System.nanoTime() - reportedNanos > PROGRESS_NANOS) {
+      reportedNanos = System.nanoTime();
+      LOG.info("Replayed {} of {} MiB of the journal", replayedBytes >> 20, scan.bytes() >> 20);
+    }
+  }
+}

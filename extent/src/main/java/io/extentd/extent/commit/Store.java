@@ -1,0 +1,149 @@
+package io.extentd.extent.commit;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.OverlayDisk;
+import io.extentd.extent.journal.Journal;
+import io.extentd.extent.journal.Segments;
+import io.extentd.extent.rockstor.RockstorContents;
+import io.extentd.extent.settings.Settings;
+import io.extentd.extent.state.Catalog;
+import io.extentd.extent.state.StateMachine;
+import io.extentd.extent.state.StoredExtent;
+import java.io.IOException;
+import java.time.InstantSource;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Starts and stops a store's parts, in order. Thread-safe. */
+public final class Store implements AutoCloseable {
+  private static final int PURGE_THREADS = 2;
+
+  private final Resources resources;
+  private final Health health = new Health();
+  private final RequestQueue queue = new RequestQueue();
+  private final Workers purgeThreads = new Workers("purge", PURGE_THREADS);
+  private final Workers commitThread = new Workers("commit", 1);
+  private final Purges purges = new Purges(queue, purgeThreads);
+  private final Recovered recovered;
+  private final Changes changes;
+
+  private Store(DataFolder folder, StoreConfig config, Resources resources) throws IOException {
+    this.resources = resources;
+    resources.add(folder.disk().lock(folder.lock(), false));
+    Workers chunkThread = new Workers("chunks", 1);
+    recovered = new Recovered(folder, config, chunkThread, resources);
+    resources.add(chunkThread);
+    resources.add(purgeThreads);
+    Puts puts = new Puts(new SpaceGuard(folder, config.reserveBytes()), config);
+    changes = new Changes(queue, config, puts, purges);
+  }
+
+  private interface Opening {
+    Store open(Resources resources) throws IOException;
+  }
+
+  /** Recovers the store in a folder, or makes one there, and starts taking changes. */
+  public static Store open(
+      DataFolder folder, StoreConfig config, InstantSource clock, StoreEvents events) {
+    return opening(
+        resources -> {
+          folder.disk().createDirectories(folder.root());
+          return new Store(folder, config, resources).start(clock, events);
+        });
+  }
+
+  /** Recovers a stopped store in memory, changing nothing on disk and refusing all changes. */
+  public static Store openOffline(DataFolder stopped) {
+    DataFolder folder = new DataFolder(new OverlayDisk(stopped.disk()), stopped.root());
+    StoreConfig config = StoreConfig.of(Settings.EMPTY).withoutIndexWrites();
+    return opening(
+        resources -> {
+          if (Recovered.isNew(folder, new Segments(folder.disk(), folder.journal(), 0))) {
+            throw new ExtentException(ErrorCode.NOT_FOUND, folder.root() + " holds no store");
+          }
+          return new Store(folder, config, resources).startOffline();
+        });
+  }
+
+  private static Store opening(Opening opening) {
+    Resources resources = new Resources();
+    try {
+      return opening.open(resources);
+    } catch (IOException e) {
+      resources.close();
+      throw Failures.of(e);
+    } catch (RuntimeException | Error e) {
+      resources.close();
+      throw e;
+    }
+  }
+
+  private Store start(InstantSource clock, StoreEvents events) throws IOException {
+    DataFolder folder = recovered.folder;
+    StateMachine machine = recovered.machine;
+    Disk disk = folder.disk();
+    // What a killed process wrote may not be durable yet, and must be before it is acted on.
+    disk.createDirectories(folder.chunks());
+    disk.syncDirectory(folder.chunks());
+    disk.syncDirectory(folder.root());
+    Workers segmentThread = resources.add(new Workers("segments", 1));
+    Journal journal = resources.add(recovered.scan.resume(segmentThread));
+    recovered.replay();
+    machine.reclaimAll();
+
+    Workers checkpointThread = resources.add(new Workers("checkpoint", 1));
+    Checkpointer checkpointer =
+        new Checkpointer(recovered, journal, health, events, checkpointThread);
+    Round round = new Round(machine, new RoundLog(machine, journal, health, events), health, clock);
+    resources
+        .add(commitThread)
+        .execute(new CommitLoop(queue, round, journal, checkpointer, health));
+    resources.add(() -> queue.close(new ExtentException(ErrorCode.CLOSED, "the store is closed")));
+    resources.add(purges);
+    unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());
+    resources
+        .add(new Workers("housekeeper", 1))
+        .repeat(Housekeeper.PERIOD, new Housekeeper(machine, purges, clock));
+    return this;
+  }
+
+  private Store startOffline() throws IOException {
+    queue.close(new ExtentException(ErrorCode.UNSUPPORTED, "an offline handle can only read"));
+    recovered.replay();
+    unsettled().forEach(extent -> recovered.machine.apply(Purges.count(extent)));
+    return this;
+  }
+
+  /** Returns the extents whose last purge was cut short by a crash. */
+  private List<StoredExtent> unsettled() {
+    return catalog().after(null).stream()
+        .filter(e -> e.contents() instanceof RockstorContents c && c.settledEnd() != c.floor())
+        .toList();
+  }
+
+  public Catalog catalog() {
+    return recovered.machine.catalog();
+  }
+
+  public Changes changes() {
+    return changes;
+  }
+
+  public boolean isCommitThread() {
+    return commitThread.isCurrent();
+  }
+
+  /** Returns what completes if the store stops writing for good. */
+  public CompletableFuture<ExtentException> failure() {
+    return health.failure();
+  }
+
+  /** Completes the changes under way, and stops. */
+  @Override
+  public void close() {
+    resources.close();
+  }
+}

@@ -1,0 +1,93 @@
+package io.extentd.extent.state;
+
+import io.extentd.Engine;
+import io.extentd.ExtentId;
+import io.extentd.KeyPattern;
+import io.extentd.extent.engine.Contents;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.extent.journal.JournalPosition;
+import java.nio.ByteBuffer;
+import java.util.Map;
+
+/**
+ * The store's state at a place in the journal, apart from the messages themselves.
+ *
+ * <pre>
+ * | position | index position | next serial | extents (4) | each extent | answers |
+ *
+ * extent: | serial | id | pattern (1) | engine (1) | modified nanos | the engine's contents |
+ *         | sealed (1) | retention | consumers (4) | each: | name | next address |
+ * </pre>
+ *
+ * @param position where replay starts
+ * @param indexPosition the place that rockstor's index must have reached
+ * @param state all that follows the two positions
+ */
+public record Checkpoint(
+    JournalPosition position, JournalPosition indexPosition, ByteBuffer state) {
+
+  /** The checkpoint of a store that has never made one. */
+  public static final Checkpoint NONE =
+      new Checkpoint(JournalPosition.START, JournalPosition.START, Buffers.heap(0));
+
+  public static Checkpoint decode(ByteBuffer in) {
+    return new Checkpoint(JournalPosition.read(in), JournalPosition.read(in), in);
+  }
+
+  /** Returns the bytes of a checkpoint of the state as it is now. */
+  public static ByteBuffer encode(
+      JournalPosition position, JournalPosition indexPosition, StateMachine machine) {
+    GrowingBuffer out = new GrowingBuffer(Buffers.heap(4 << 10));
+    ByteBuffer head = indexPosition.write(position.write(out.room(Fields.ROOM_BYTES)));
+    head.putLong(machine.catalog().nextSerial()).putInt(machine.catalog().size());
+    machine.catalog().after(null).forEach(extent -> encode(extent, out));
+    machine.answers().encode(out);
+    return out.from(0);
+  }
+
+  private static void encode(StoredExtent extent, GrowingBuffer out) {
+    Fields.putId(out.room(Fields.ROOM_BYTES).putLong(extent.serial()), extent.id())
+        .put((byte) extent.pattern().code())
+        .put((byte) extent.contents.engine().code())
+        .putLong(extent.modifiedNanos);
+    extent.contents.encode(out);
+    ByteBuffer rest = Fields.putFlag(out.room(Fields.ROOM_BYTES), extent.sealed);
+    Fields.putRetention(rest, extent.retention).putInt(extent.consumers().size());
+    for (Map.Entry<String, Long> consumer : extent.consumers().entrySet()) {
+      Fields.putName(out.room(Fields.ROOM_BYTES), consumer.getKey()).putLong(consumer.getValue());
+    }
+  }
+
+  /** Loads the state into an empty machine. */
+  public void restore(StateMachine machine) {
+    ByteBuffer in = Buffers.slice(state, state.position(), state.remaining());
+    if (!in.hasRemaining()) {
+      return;
+    }
+    machine.catalog().skipTo(in.getLong());
+    for (int left = in.getInt(); left > 0; left--) {
+      machine.catalog().add(decodeExtent(in, machine));
+    }
+    machine.answers().decode(in);
+  }
+
+  private static StoredExtent decodeExtent(ByteBuffer in, StateMachine machine) {
+    long serial = in.getLong();
+    ExtentId id = Fields.id(in);
+    KeyPattern pattern = KeyPattern.ofCode(in.get());
+    Engine engine = Engine.ofCode(in.get());
+    long modifiedNanos = in.getLong();
+    Contents contents =
+        engine == Engine.CHUNKY
+            ? machine.chunky().decode(serial, in)
+            : machine.rockstor().decode(serial, pattern == KeyPattern.TIMER, in);
+    StoredExtent extent = new StoredExtent(serial, id, pattern, contents, modifiedNanos);
+    extent.sealed = Fields.flag(in);
+    extent.retention = Fields.retention(in);
+    for (int left = in.getInt(); left > 0; left--) {
+      extent.setConsumer(Fields.name(in), in.getLong());
+    }
+    return extent;
+  }
+}

@@ -1,0 +1,190 @@
+package io.extentd.extent.state;
+
+import io.extentd.Engine;
+import io.extentd.KeyPattern;
+import io.extentd.Positions;
+import io.extentd.extent.chunky.ChunkId;
+import io.extentd.extent.chunky.Chunky;
+import io.extentd.extent.chunky.ChunkyContents;
+import io.extentd.extent.engine.Contents;
+import io.extentd.extent.rockstor.Rockstor;
+import io.extentd.extent.rockstor.RockstorContents;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.TimeUnit;
+
+/**
+ * Applies durable commands, and so makes them visible. New commands and replayed ones go through
+ * the same code. Only the commit thread uses it, and before that the thread that opens the store.
+ */
+public final class StateMachine {
+  private final Catalog catalog = new Catalog();
+  private final Answers answers = new Answers();
+  private final Chunky chunky;
+  private final Rockstor rockstor;
+
+  public StateMachine(Chunky chunky, Rockstor rockstor) {
+    this.chunky = chunky;
+    this.rockstor = rockstor;
+  }
+
+  public Catalog catalog() {
+    return catalog;
+  }
+
+  public Answers answers() {
+    return answers;
+  }
+
+  public Chunky chunky() {
+    return chunky;
+  }
+
+  public Rockstor rockstor() {
+    return rockstor;
+  }
+
+  /** Applies the commands of a record whose batches this process has written to their chunks. */
+  public void apply(ByteBuffer record) {
+    while (record.hasRemaining()) {
+      apply(CommandFormat.read(record));
+    }
+  }
+
+  /** Applies the commands of a record, first writing the batches that it holds to their chunks. */
+  public void replay(ByteBuffer record) throws IOException {
+    while (record.hasRemaining()) {
+      Command command = CommandFormat.read(record);
+      if (command instanceof Command.Append c && c.body().hasRemaining()) {
+        ChunkyContents after = chunks(extent(c)).appended(c.header(), c.lastKey());
+        chunky.writer().write(after.lastChunk(), c.header(), c.body());
+      }
+      apply(command);
+    }
+  }
+
+  public void apply(Command command) {
+    if (command instanceof Command.OnExtent c) {
+      applyTo(extent(c), c);
+    } else if (command instanceof Command.Answer c) {
+      answers.keep(c.tag(), c.positions());
+    } else if (command instanceof Command.Create c) {
+      Contents empty =
+          c.engine() == Engine.CHUNKY
+              ? chunky.create(c.serial())
+              : rockstor.create(c.serial(), c.pattern() == KeyPattern.TIMER);
+      catalog.add(new StoredExtent(c.serial(), c.id(), c.pattern(), empty, c.nanos()));
+    } else if (command instanceof Command.Register c) {
+      answers.register(c.producer());
+    } else {
+      answers.unregister(((Command.Unregister) command).producer());
+    }
+  }
+
+  private void applyTo(StoredExtent extent, Command.OnExtent command) {
+    if (command instanceof Command.Append c) {
+      Contents after = chunky.append(chunks(extent), c.header(), c.lastKey());
+      stored(extent, after, c.nanos(), Positions.EMPTY);
+    } else if (command instanceof Command.Insert c) {
+      long millis = TimeUnit.NANOSECONDS.toMillis(c.nanos());
+      Contents after = rockstor.insert(entries(extent), c.keys(), c.batch(), millis);
+      stored(extent, after, c.nanos(), c.keys());
+    } else if (command instanceof Command.Cancel c) {
+      Contents after = rockstor.cancel(entries(extent), c.address(), c.payloadBytes());
+      removed(extent, after, c.nanos(), c.address());
+    } else if (command instanceof Command.Purge c) {
+      purge(extent, c);
+    } else if (command instanceof Command.Settle c) {
+      if (entries(extent).settledEnd() == c.from()) {
+        extent.contents = entries(extent).settled(c.to(), c.removed());
+        rockstor.reclaim(entries(extent));
+      }
+    } else if (command instanceof Command.Release c) {
+      extent.contents = entries(extent).released(c.end());
+      extent.observers().forEach(ExtentObserver::changed);
+    } else if (command instanceof Command.Consume c) {
+      extent.setConsumer(c.consumer(), c.nextAddress());
+    } else if (command instanceof Command.Retain c) {
+      extent.retention = c.retention();
+    } else if (command instanceof Command.Seal) {
+      extent.sealed = true;
+      extent.observers().forEach(ExtentObserver::changed);
+    } else {
+      catalog.remove(extent);
+      if (extent.markDeleted()) {
+        drop(extent);
+      }
+      extent.observers().forEach(ExtentObserver::changed);
+    }
+  }
+
+  private static void stored(StoredExtent extent, Contents after, long nanos, Positions keys) {
+    extent.contents = after;
+    extent.modifiedNanos = nanos;
+    for (ExtentObserver observer : extent.observers()) {
+      observer.stored(
+          extent.pattern() == KeyPattern.INCREASING
+              ? Positions.run(after.endAddress() - 1, after.endKey() - 1, 1)
+              : keys);
+    }
+  }
+
+  private static void removed(StoredExtent extent, Contents after, long nanos, long address) {
+    extent.contents = after;
+    extent.modifiedNanos = nanos;
+    extent.observers().forEach(observer -> observer.removed(address));
+  }
+
+  private void purge(StoredExtent extent, Command.Purge purge) {
+    if (extent.contents instanceof ChunkyContents before) {
+      ChunkyContents after = before.purged(purge.floor());
+      removed(extent, after, purge.nanos(), purge.floor() - 1);
+      chunky.reclaim(before, after);
+    } else {
+      RockstorContents after = rockstor.purge(entries(extent), purge.floor(), purge.purgedEnd());
+      removed(extent, after, purge.nanos(), purge.floor() - 1);
+      rockstor.reclaim(after);
+    }
+  }
+
+  /** Frees the space of a deleted extent that has no handles left. */
+  public void drop(StoredExtent extent) {
+    if (extent.contents instanceof ChunkyContents contents) {
+      chunky.drop(contents);
+    } else {
+      rockstor.drop(entries(extent));
+    }
+  }
+
+  /** Frees all that is not live. It follows the replay, and precedes any new command. */
+  public void reclaimAll() throws IOException {
+    chunky.deleteOrphans(this::isLive);
+    List<RockstorContents> live =
+        catalog.after(null).stream()
+            .filter(extent -> extent.contents instanceof RockstorContents)
+            .sorted(Comparator.comparingLong(StoredExtent::serial))
+            .map(StateMachine::entries)
+            .toList();
+    rockstor.reclaimAllBut(live, catalog.nextSerial());
+  }
+
+  private boolean isLive(ChunkId chunk) {
+    StoredExtent extent = catalog.findSerial(chunk.serial());
+    return extent != null && extent.contents instanceof ChunkyContents all && all.holds(chunk);
+  }
+
+  private StoredExtent extent(Command.OnExtent command) {
+    return Objects.requireNonNull(catalog.findSerial(command.serial()), "a command's extent");
+  }
+
+  private static ChunkyContents chunks(StoredExtent extent) {
+    return (ChunkyContents) extent.contents;
+  }
+
+  private static RockstorContents entries(StoredExtent extent) {
+    return (RockstorContents) extent.contents;
+  }
+}
