@@ -1,0 +1,30 @@
+package io.extentd.extent;
+
+import io.extentd.Engine;
+import io.extentd.ExtentId;
+import io.extentd.KeyPattern;
+import io.extentd.OpenOptions;
+
+/** Each pairing of key pattern and engine. */
+enum Kind {
+  CHUNKY(KeyPattern.INCREASING, Engine.CHUNKY),
+  INCREASING(KeyPattern.INCREASING, Engine.ROCKSTOR),
+  RANDOM(KeyPattern.RANDOM, Engine.ROCKSTOR),
+  TIMER(KeyPattern.TIMER, Engine.ROCKSTOR);
+
+  final KeyPattern pattern;
+  final Engine engine;
+
+  Kind(KeyPattern pattern, Engine engine) {
+    this.pattern = pattern;
+    this.engine = engine;
+  }
+
+  ExtentId id() {
+    return ExtentId.named(name());
+  }
+
+  OpenOptions options() {
+    return OpenOptions.of(pattern).withEngine(engine);
+  }
+}
