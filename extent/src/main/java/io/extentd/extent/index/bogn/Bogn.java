@@ -190,6 +190,10 @@ public final class Bogn implements Index {
         : persistence.catalog().commit().applicationData().clone();
   }
 
+  /**
+   * {@inheritDoc} With {@code memstore=llrb} it waits for a writer that has begun to write, so the
+   * writing thread must open its scanners before that.
+   */
   @Override
   public EntryScanner scanner() {
     requireOpen();
@@ -214,7 +218,7 @@ public final class Bogn implements Index {
       return resident.mightContain(key, keyLength);
     }
     try (Version version = requireNonNull(persistence).catalog().acquire()) {
-      return version.mightContain(key, keyLength, Integer.MAX_VALUE);
+      return version.mightContain(key, keyLength);
     }
   }
 

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -36,6 +37,7 @@ final class Folders {
   private final List<Path> tableFolders;
   private final AtomicLong lastNumber = new AtomicLong();
   private final Queue<Path> obsolete = new ConcurrentLinkedQueue<>();
+  private final Set<Table> held = ConcurrentHashMap.newKeySet();
   private volatile Runnable onObsolete = () -> {};
 
   /** The tables found at the start that no manifest has claimed. */
@@ -92,7 +94,23 @@ final class Folders {
           tablePath(folderOf(number), number),
           "it is missing, or in a folder that bubt.diskpaths does not name");
     }
-    return new Table(this, number, path, summary);
+    return table(number, path, summary);
+  }
+
+  /** Returns a table with one reference. */
+  Table table(long number, Path path, BubtSummary summary) {
+    Table table = new Table(this, number, path, summary);
+    held.add(table);
+    return table;
+  }
+
+  void forget(Table table) {
+    held.remove(table);
+  }
+
+  /** Lets the scanners that outlast the index read on, whatever then happens to its files. */
+  void openHeldTables() {
+    held.forEach(Table::openIfHeld);
   }
 
   /** Gives up the tables that a crash left unfinished or outside every commit. */

@@ -86,18 +86,7 @@ final class Level implements Run {
 
   /** Returns the index of the first table that reaches a key, or {@link #size} if none does. */
   int firstEndingAtOrAbove(byte[] key, int keyLength) {
-    int low = 0;
-    int high = lastKeys.length;
-    while (low < high) {
-      int middle = (low + high) >>> 1;
-      byte[] last = lastKeys[middle];
-      if (Arrays.compareUnsigned(last, 0, last.length, key, 0, keyLength) < 0) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
+    return SortedKeys.ceiling(lastKeys, key, keyLength);
   }
 
   /** Checks each table, and that it is in its place, given the next older level's number. */

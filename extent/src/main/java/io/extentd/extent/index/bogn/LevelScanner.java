@@ -3,6 +3,8 @@ package io.extentd.extent.index.bogn;
 import static java.util.Objects.requireNonNull;
 
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.Keys;
+import io.extentd.extent.index.bubt.BubtScanner;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
@@ -14,18 +16,33 @@ import org.jspecify.annotations.Nullable;
 final class LevelScanner implements EntryScanner {
   private final Level level;
   private int index = -1;
-  private @Nullable EntryScanner table;
+  private @Nullable BubtScanner table;
   private byte @Nullable [] bound;
 
   LevelScanner(Level level) {
     this.level = level;
   }
 
+  /**
+   * Turns to the table in which a seek starts, and returns its scanner for the caller to seek with;
+   * or null if no table lies within the bounds.
+   */
+  @Nullable BubtScanner enterFor(byte[] key, byte @Nullable [] seekBound, boolean upward) {
+    bound = seekBound;
+    int found = level.firstEndingAtOrAbove(key, key.length);
+    if (upward) {
+      return startsBelowLimit(found) ? enter(found) : null;
+    }
+    if (found == level.size() || Keys.compare(level.table(found).firstKey(), key) > 0) {
+      found--;
+    }
+    return endsAtOrAboveLowest(found) ? enter(found) : null;
+  }
+
   @Override
   public boolean seekCeiling(byte[] key, byte @Nullable [] limit) {
-    bound = limit;
-    int found = level.firstEndingAtOrAbove(key, key.length);
-    return startsBelowLimit(found) && enter(found).seekCeiling(key, limit);
+    EntryScanner start = enterFor(key, limit, true);
+    return start != null && start.seekCeiling(key, limit);
   }
 
   @Override
@@ -37,12 +54,8 @@ final class LevelScanner implements EntryScanner {
 
   @Override
   public boolean seekFloor(byte[] key, byte @Nullable [] lowest) {
-    bound = lowest;
-    int found = level.firstEndingAtOrAbove(key, key.length);
-    if (found == level.size() || Arrays.compareUnsigned(level.table(found).firstKey(), key) > 0) {
-      found--;
-    }
-    return endsAtOrAboveLowest(found) && enter(found).seekFloor(key, lowest);
+    EntryScanner start = enterFor(key, lowest, false);
+    return start != null && start.seekFloor(key, lowest);
   }
 
   @Override
@@ -96,11 +109,11 @@ final class LevelScanner implements EntryScanner {
     }
   }
 
-  private EntryScanner table() {
+  private BubtScanner table() {
     return requireNonNull(table);
   }
 
-  private EntryScanner enter(int wanted) {
+  private BubtScanner enter(int wanted) {
     if (wanted != index) {
       close();
       table = level.table(wanted).tree().scanner();

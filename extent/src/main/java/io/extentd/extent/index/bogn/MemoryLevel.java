@@ -88,6 +88,10 @@ final class MemoryLevel implements Run {
     return tree.sequence();
   }
 
+  KeyFilter filter() {
+    return filter;
+  }
+
   boolean isEmpty() {
     return sequence() < firstSequence;
   }

@@ -92,7 +92,7 @@ final class Merge implements AutoCloseable {
   private boolean writeNext(Version version, List<Level> inputs, List<Table> between) {
     int older = (int) version.levels().stream().filter(level -> level.sequence() < oldest).count();
     TableWriter.TombstoneRule rule =
-        tombstone -> version.mightContain(tombstone.key(), tombstone.keyLength(), older);
+        tombstone -> version.oldestMightContain(older, tombstone.key(), tombstone.keyLength());
     int tablesBefore = writer.tables().size();
     try (EntryScanner source = version.scanner(inputs)) {
       while (writer.tables().size() == tablesBefore) {

@@ -60,7 +60,7 @@ final class MergePlanner {
         .findFirst();
   }
 
-  /** Chooses the table with the largest discarded share, if that is worth a rewrite. */
+  /** Chooses the table with the largest discarded share, if that is worth a rewrite and fits. */
   Optional<Merge.Plan> trim() {
     Merge.Plan best = null;
     double bestShare = TRIM_SHARE;
@@ -68,7 +68,7 @@ final class MergePlanner {
       for (Level level : version.levels()) {
         for (Table table : parts.catalog().isClaimed(level) ? List.<Table>of() : level.tables()) {
           double share = table.damaged() ? 0 : table.discardedShare(parts.discarded());
-          if (share >= bestShare) {
+          if (share >= bestShare && (1 - share) * table.summary().bytes() <= roomBytes()) {
             best = new Merge.Plan(List.of(level), table::equals);
             bestShare = share;
           }

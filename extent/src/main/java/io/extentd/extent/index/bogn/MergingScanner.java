@@ -3,6 +3,7 @@ package io.extentd.extent.index.bogn;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.bubt.BubtScanner;
 import io.extentd.extent.index.bubt.KeyFilter;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -25,7 +26,11 @@ final class MergingScanner implements EntryScanner {
     final Run run;
     final EntryScanner scanner;
     final int age;
-    byte[] key = new byte[0];
+
+    /** Where the seek that is under way starts in this run, if it may find anything there. */
+    @Nullable EntryScanner start;
+
+    byte[] key = Bounds.LOWEST_KEY;
     int keyLength;
     long high;
     long low;
@@ -72,6 +77,7 @@ final class MergingScanner implements EntryScanner {
 
   private final Source[] sources;
   private final Source[] heap;
+  private final BubtScanner[] tables;
   private final int filterPrefix;
   private final Runnable afterClosing;
   private int size;
@@ -84,6 +90,7 @@ final class MergingScanner implements EntryScanner {
     sources = new Source[newestFirst.length];
     Arrays.setAll(sources, age -> new Source(newestFirst[age], age));
     heap = sources.clone();
+    tables = new BubtScanner[sources.length];
   }
 
   @Override
@@ -155,8 +162,15 @@ final class MergingScanner implements EntryScanner {
     }
   }
 
+  private void requireOpen() {
+    if (closed) {
+      throw new ExtentException(ErrorCode.CLOSED, "the scanner is closed");
+    }
+  }
+
   private Source top() {
     if (size == 0) {
+      requireOpen();
       throw new IllegalStateException("the scanner is not at an entry");
     }
     return heap[0];
@@ -164,17 +178,30 @@ final class MergingScanner implements EntryScanner {
 
   /** The prefix length is negative unless all keys within the bounds have one filter prefix. */
   private boolean seek(byte[] key, byte @Nullable [] bound, int prefixLength) {
-    if (closed) {
-      throw new ExtentException(ErrorCode.CLOSED, "the scanner is closed");
-    }
+    requireOpen();
     size = 0;
     long hash = prefixLength < 0 ? 0 : KeyFilter.hash(key, prefixLength);
+    int tableCount = 0;
+    for (Source source : sources) {
+      source.start = null;
+      if (prefixLength >= 0 && !source.run.mightContain(key, prefixLength, hash)) {
+        continue;
+      }
+      if (source.scanner instanceof LevelScanner level) {
+        BubtScanner table = level.enterFor(key, bound, upward);
+        source.start = table;
+        if (table != null) {
+          tables[tableCount++] = table;
+        }
+      } else {
+        source.start = source.scanner;
+      }
+    }
+    BubtScanner.approach(tables, tableCount, key);
     int found = 0;
     for (Source source : sources) {
-      if ((prefixLength < 0 || source.run.mightContain(key, prefixLength, hash))
-          && (upward
-              ? source.scanner.seekCeiling(key, bound)
-              : source.scanner.seekFloor(key, bound))) {
+      EntryScanner start = source.start;
+      if (start != null && (upward ? start.seekCeiling(key, bound) : start.seekFloor(key, bound))) {
         source.readKey();
         heap[found++] = source;
       }
@@ -188,6 +215,7 @@ final class MergingScanner implements EntryScanner {
 
   private boolean advance(boolean up) {
     if (size == 0) {
+      requireOpen();
       return false;
     }
     if (up != upward) {

@@ -163,6 +163,7 @@ final class Persistence {
     flusher.join();
     merger.join();
     catalog().close();
+    parts.storage().folders().openHeldTables();
     if (log != null) {
       log.endFile();
     }

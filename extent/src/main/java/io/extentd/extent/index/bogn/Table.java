@@ -30,7 +30,7 @@ final class Table {
   // Used by the merging thread alone.
   private List<byte[]> sample = List.of();
 
-  /** Makes a table with one reference. */
+  /** Makes a table with one reference. Use {@link Folders#table}. */
   Table(Folders folders, long number, Path path, BubtSummary summary) {
     this.folders = folders;
     this.number = number;
@@ -95,8 +95,22 @@ final class Table {
     references.incrementAndGet();
   }
 
+  /** Opens the file if it is still in use, so that its readers no longer need its name. */
+  void openIfHeld() {
+    if (references.getAndUpdate(count -> count == 0 ? 0 : count + 1) > 0) {
+      try {
+        open();
+      } catch (ExtentException e) {
+        Logs.FILES.debug("Cannot open {} for the scanners that remain: {}", path, e.getMessage());
+      } finally {
+        release();
+      }
+    }
+  }
+
   void release() {
     if (references.decrementAndGet() == 0) {
+      folders.forget(this);
       Bubt open = tree;
       if (open != null) {
         open.close();

@@ -71,7 +71,7 @@ final class TableWriter implements AutoCloseable {
         builder.add(source);
         more = skipUnwanted(source, source.next(), limit, rule);
       } while (more && builder.bytes() < fileBytes);
-      tables.add(new Table(folders, number, path, builder.finish(new byte[0])));
+      tables.add(folders.table(number, path, builder.finish(new byte[0])));
       return more ? Arrays.copyOf(source.key(), source.keyLength()) : null;
     }
   }

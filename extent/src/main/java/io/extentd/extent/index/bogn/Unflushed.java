@@ -139,7 +139,7 @@ final class Unflushed {
   }
 
   private void freeze() {
-    if (active != null && !active.isEmpty()) {
+    if (active != null && (!active.isEmpty() || active.isFull())) {
       frozen.addFirst(active);
       active = null;
     }

@@ -6,6 +6,7 @@ import io.extentd.extent.index.bubt.KeyFilter;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The levels of an index at one time, newest first. It keeps their memory and files in being until
@@ -15,9 +16,11 @@ final class Version implements AutoCloseable {
   private final List<MemoryLevel> memory;
   private final List<Level> levels;
   private final Run[] runs;
+  private final KeyFilter[] memoryFilters;
   private final long flushedSequence;
   private final int filterPrefix;
   private final AtomicInteger references = new AtomicInteger(1);
+  private volatile @Nullable DiskFilters diskFilters;
 
   /** Makes a version with one reference. */
   Version(List<MemoryLevel> memory, List<Level> levels, long flushedSequence, int filterPrefix) {
@@ -26,6 +29,7 @@ final class Version implements AutoCloseable {
     this.levels = List.copyOf(levels);
     this.filterPrefix = filterPrefix;
     runs = Stream.concat(memory.stream(), levels.stream()).toArray(Run[]::new);
+    memoryFilters = memory.stream().map(MemoryLevel::filter).toArray(KeyFilter[]::new);
     memory.forEach(MemoryLevel::retain);
     levels.forEach(level -> level.tables().forEach(Table::retain));
   }
@@ -76,19 +80,35 @@ final class Version implements AutoCloseable {
     return new MergingScanner(newestFirst.toArray(Run[]::new), filterPrefix, () -> {});
   }
 
-  /** Returns false only if none of the {@code oldest} levels has a key's filter prefix. */
-  boolean mightContain(byte[] key, int keyLength, int oldest) {
+  /** Returns false only if no level has a key's filter prefix. */
+  boolean mightContain(byte[] key, int keyLength) {
+    int length = KeyFilter.prefixLength(keyLength, filterPrefix);
+    long hash = KeyFilter.hash(key, length);
+    DiskFilters disk = diskFilters;
+    if (disk == null) {
+      disk = new DiskFilters(levels, filterPrefix);
+      diskFilters = disk;
+    }
+    try {
+      return KeyFilter.anyMightContain(memoryFilters, hash) || disk.mightContain(key, length, hash);
+    } catch (ExtentException e) {
+      // A filter that cannot be read rules nothing out. A read of the key reports the failure.
+      return true;
+    }
+  }
+
+  /** Returns false only if a key is in none of the {@code oldest} levels. */
+  boolean oldestMightContain(int oldest, byte[] key, int keyLength) {
     int length = KeyFilter.prefixLength(keyLength, filterPrefix);
     long hash = KeyFilter.hash(key, length);
     try {
-      for (int i = Math.max(0, runs.length - oldest); i < runs.length; i++) {
+      for (int i = runs.length - oldest; i < runs.length; i++) {
         if (runs[i].mightContain(key, length, hash)) {
           return true;
         }
       }
       return false;
     } catch (ExtentException e) {
-      // A filter that cannot be read rules nothing out. A read of the key reports the failure.
       return true;
     }
   }

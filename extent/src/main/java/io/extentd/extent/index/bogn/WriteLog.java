@@ -3,8 +3,8 @@ package io.extentd.extent.index.bogn;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.FileKind;
-import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -14,7 +14,7 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** The log of the writes that no commit includes yet. Each is synced. Thread-safe. */
-final class WriteLog implements Closeable {
+final class WriteLog {
   private static final long MAX_FILE_BYTES = 256 << 20;
 
   private final Storage storage;
@@ -51,12 +51,26 @@ final class WriteLog implements Closeable {
 
   /** Durably appends a record. After a failure the next one takes its place. */
   synchronized void append(LogRecord record) throws IOException {
-    DiskFile out = file != null ? file : startFile(record.firstSequence());
-    ByteBuffer bytes = record.encode(number, size);
-    out.write(bytes.duplicate(), size);
-    out.sync();
-    size += bytes.remaining();
-    lastSequences.put(LogReader.path(folder, number), record.lastSequence());
+    // This is the caller's thread, and a pending interrupt would close the file under the write.
+    boolean interrupted = Thread.interrupted();
+    try {
+      DiskFile out = file != null ? file : startFile(record.firstSequence());
+      ByteBuffer bytes = record.encode(number, size);
+      out.write(bytes.duplicate(), size);
+      out.sync();
+      size += bytes.remaining();
+      lastSequences.put(LogReader.path(folder, number), record.lastSequence());
+    } catch (IOException e) {
+      // An interrupt may have closed the file. On a full disk, though, its tail is room to use.
+      if (!(e instanceof DiskFullException)) {
+        endFile();
+      }
+      throw e;
+    } finally {
+      if (interrupted) {
+        Thread.currentThread().interrupt();
+      }
+    }
   }
 
   /** Overwrites fill the log without filling memory, so its size calls for a flush too. */
@@ -66,8 +80,12 @@ final class WriteLog implements Closeable {
 
   /** Ends the current file, so that the next commit can remove it. */
   synchronized void endFile() {
+    DiskFile open = file;
+    file = null;
     try {
-      close();
+      if (open != null) {
+        open.close();
+      }
     } catch (IOException e) {
       Logs.FILES.warn("Cannot close a log file in {}: {}", folder, e.toString());
     }
@@ -89,23 +107,17 @@ final class WriteLog implements Closeable {
     }
   }
 
-  @Override
-  public synchronized void close() throws IOException {
-    DiskFile open = file;
-    file = null;
-    if (open != null) {
-      open.close();
-    }
-  }
-
   private DiskFile startFile(long firstSequence) throws IOException {
     storage.prepare();
     disk.createDirectories(folder);
     Path path = LogReader.path(folder, firstSequence);
-    DiskFile created = disk.open(path, Disk.Mode.TRUNCATE);
+    DiskFile created = disk.open(path, Disk.Mode.WRITE);
     lastSequences.put(path, firstSequence - 1);
     try {
       created.write(FileKind.BOGN_LOG.putPreamble(Buffers.heap(FileKind.PREAMBLE_BYTES)).flip(), 0);
+      // The file may be left from a write that was torn. Cutting it second keeps its preamble
+      // whole.
+      created.truncate(FileKind.PREAMBLE_BYTES);
       created.sync();
       storage.folders().sync(folder);
     } catch (IOException e) {

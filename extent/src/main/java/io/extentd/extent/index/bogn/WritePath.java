@@ -129,7 +129,8 @@ final class WritePath {
           .map(
               mutation ->
                   mutation.kind() == Mutation.Kind.DELETE
-                          && version.mightContain(mutation.key(), mutation.key().length, beneath)
+                          && version.oldestMightContain(
+                              beneath, mutation.key(), mutation.key().length)
                       ? Mutation.tombstone(mutation.key())
                       : mutation)
           .toList();

@@ -89,6 +89,11 @@ final class BlockFile implements AutoCloseable {
     view.fileOffset = block.offset();
   }
 
+  /** Asks for a byte of the mapping. */
+  void prefetch(long offset, Prefetch prefetch) {
+    prefetch.add(windows[(int) (offset >>> WINDOW_BITS)], (int) (offset & (WINDOW_BYTES - 1)));
+  }
+
   /** Makes every block be checked again on its next use. */
   void forgetChecks() {
     Arrays.fill(checked, 0);

@@ -16,7 +16,8 @@ package io.extentd.extent.index.bubt;
  *
  * <p>A key's numbers are varints. It repeats the first {@code shared} bytes of the key before it,
  * except at a restart, which is where a search may begin. An inner block's keys are the last keys
- * of its children, and its values are {@link BlockPointer}s.
+ * of its children, and its values are {@link BlockPointer}s. In place of a sequence number it has
+ * the offset at which the leaves under a child end, or 0 if the child is a leaf.
  */
 final class BlockFormat {
   static final int RESTART_COUNT_OFFSET = 0;

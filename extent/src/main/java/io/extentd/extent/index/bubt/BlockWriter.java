@@ -74,9 +74,9 @@ final class BlockWriter {
     putSuffix(entry.key(), entry.keyLength());
   }
 
-  void addChild(byte[] key, int keyLength, BlockPointer child) {
+  void addChild(byte[] key, int keyLength, BlockPointer child, long leavesEnd) {
     putNumbers(key, keyLength, BlockPointer.BYTES, 0);
-    putVarint(0);
+    putVarint(leavesEnd);
     putSuffix(key, keyLength);
     values = withRoom(values, BlockPointer.BYTES);
     child.write(values);

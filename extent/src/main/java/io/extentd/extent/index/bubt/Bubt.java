@@ -42,7 +42,7 @@ public final class Bubt implements ReadableIndex {
   }
 
   @Override
-  public EntryScanner scanner() {
+  public BubtScanner scanner() {
     return new BubtScanner(retained());
   }
 
@@ -92,15 +92,26 @@ public final class Bubt implements ReadableIndex {
     return tree.mightContain(prefix, length, hash);
   }
 
+  /**
+   * Returns the filter, unless the tree is so large that it has several. It lies in the mapping, so
+   * it must not be used once this handle is closed.
+   */
+  public Optional<KeyFilter> wholeFilter() {
+    if (closed.get()) {
+      throw closedError();
+    }
+    return tree.wholeFilter();
+  }
+
   /** Returns keys that stand for equal shares of the file, so that of a large entry may repeat. */
   public List<byte[]> sampleKeys(int count) {
     List<byte[]> keys = new ArrayList<>();
     // A random place in each share, lest a regular pattern in the keys fall between the samples.
     SplittableRandom random = new SplittableRandom(tree.file.size());
-    long treeBytes = tree.footer.root().end();
+
     try (BubtScanner scanner = new BubtScanner(retained())) {
       for (int share = 0; share < count && height() > 0; share++) {
-        scanner.seekOffset((long) ((share + random.nextDouble()) / count * treeBytes));
+        scanner.seekShare((share + random.nextDouble()) / count);
         keys.add(Arrays.copyOf(scanner.key(), scanner.keyLength()));
       }
     }

@@ -3,12 +3,12 @@ package io.extentd.extent.index.bubt;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.Keys;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -17,9 +17,9 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * Writes a tree from entries in ascending order. It holds one block for each level of the tree and
- * a bounded part of the filter, and allocates nothing per entry. Closing it before {@link #finish}
- * removes what it wrote. Not thread-safe.
+ * Writes a tree from entries in ascending order. It holds a leaf and bounded parts of the inner
+ * blocks and the filter, and allocates nothing per entry. Closing it before {@link #finish} removes
+ * what it wrote. Not thread-safe.
  */
 public final class BubtBuilder implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(BubtBuilder.class);
@@ -31,9 +31,7 @@ public final class BubtBuilder implements AutoCloseable {
   private final FilterWriter filter;
   private final BlockWriter leaf;
 
-  /** The unfinished inner blocks, from the leaves' parent up. */
-  private final List<BlockWriter> inner = new ArrayList<>();
-
+  private final InnerWriter inner;
   private ValueLog.@Nullable Writer valueLog;
   private byte[] firstKey = new byte[0];
   private long entries;
@@ -48,19 +46,21 @@ public final class BubtBuilder implements AutoCloseable {
     this.options = options;
     leaf = new BlockWriter(options.leafBlockBytes());
     out = new FileAppender(disk, path, FileKind.BUBT);
+    inner = new InnerWriter(out, options.innerBlockBytes());
     filter = new FilterWriter(out, options.filterPrefix());
   }
 
   /**
    * Adds the scanner's current entry.
    *
-   * @throws ExtentException {@code KEY_ORDER} unless its key is above the one before; after any
-   *     other failure the builder can only be closed
+   * @throws ExtentException {@code KEY_ORDER} unless its key is above the one before, or {@code
+   *     TOO_LARGE}; after any other failure the builder can only be closed
    */
   public void add(EntryScanner entry) {
     requireWritable();
     byte[] key = entry.key();
     int keyLength = entry.keyLength();
+    Keys.checkLength(keyLength);
     if (entries == 0) {
       firstKey = Arrays.copyOf(key, keyLength);
     } else if (Arrays.compareUnsigned(key, 0, keyLength, leaf.lastKey(), 0, leaf.lastKeyLength())
@@ -97,7 +97,7 @@ public final class BubtBuilder implements AutoCloseable {
     writable = false;
     try {
       byte[] lastKey = Arrays.copyOf(leaf.lastKey(), leaf.lastKeyLength());
-      BlockPointer root = finishTree();
+      BlockPointer root = entries == 0 ? new BlockPointer(0, 0, 0) : inner.finish(leaf);
       List<FilterPart> filters = filter.finish(lastKey);
       if (valueLog != null) {
         valueLog.finish();
@@ -107,7 +107,7 @@ public final class BubtBuilder implements AutoCloseable {
               tombstones,
               sequence,
               root,
-              entries == 0 ? 0 : inner.size() + 1,
+              entries == 0 ? 0 : inner.height() + 1,
               out.blocks(),
               valueLogBytes(),
               options.valueBlockBytes(),
@@ -155,9 +155,9 @@ public final class BubtBuilder implements AutoCloseable {
   }
 
   private void addToLeaf(EntryScanner entry) throws IOException {
-    boolean logged = options.valueLog() && entry.valueLength() > 0;
+    boolean logged = options.valueLog() && !entry.deleted() && entry.valueLength() > 0;
     if (leaf.count() > 0 && !leaf.hasRoomFor(entry.keyLength(), logged ? 0 : entry.valueLength())) {
-      finishBlock(leaf, 0);
+      inner.add(leaf);
     }
     if (!logged) {
       leaf.add(entry);
@@ -167,31 +167,6 @@ public final class BubtBuilder implements AutoCloseable {
       valueLog = new ValueLog.Writer(disk, BubtFiles.valueLogOf(path), options.valueBlockBytes());
     }
     leaf.add(entry, valueLog.append(entry));
-  }
-
-  /** Writes a block, and enters it in its parent. */
-  private void finishBlock(BlockWriter block, int parentLevel) throws IOException {
-    if (parentLevel == inner.size()) {
-      inner.add(new BlockWriter(options.innerBlockBytes()));
-    }
-    BlockWriter parent = inner.get(parentLevel);
-    // A parent takes two children whatever their keys' size, or the tree would never narrow.
-    if (parent.count() > 1 && !parent.hasRoomFor(block.lastKeyLength(), BlockPointer.BYTES)) {
-      finishBlock(parent, parentLevel + 1);
-    }
-    parent.addChild(block.lastKey(), block.lastKeyLength(), block.finish(out));
-  }
-
-  private BlockPointer finishTree() throws IOException {
-    if (entries == 0) {
-      return new BlockPointer(0, 0, 0);
-    }
-    BlockWriter block = leaf;
-    for (int level = 0; level < inner.size(); level++) {
-      finishBlock(block, level);
-      block = inner.get(level);
-    }
-    return block.finish(out);
   }
 
   private void closeFiles() throws IOException {

@@ -10,8 +10,13 @@ import java.util.Arrays;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** A path from the root of a tree to one entry. It owns a reference. Not thread-safe. */
-final class BubtScanner implements EntryScanner {
+/**
+ * A path from the root of a tree to one entry. It keeps the tree open. Not thread-safe.
+ *
+ * <p>A seek in a large tree spends most of its time waiting for memory. {@link #approach} lets the
+ * seeks of several trees wait at the same time.
+ */
+public final class BubtScanner implements EntryScanner {
   private final Tree tree;
 
   /** From the root down to the leaf. */
@@ -21,6 +26,8 @@ final class BubtScanner implements EntryScanner {
   private final int leafDepth;
   private final Block valueBlock = new Block();
   private byte @Nullable [] bound;
+
+  private boolean approached;
   private boolean positioned;
   private boolean closed;
 
@@ -32,6 +39,29 @@ final class BubtScanner implements EntryScanner {
     leaf = path[leafDepth];
   }
 
+  /**
+   * Takes the first few of some scanners down to the leaves that hold a key, a level at a time. The
+   * next call on each must be a seek to that key, which then has little left to do.
+   */
+  public static void approach(BubtScanner[] scanners, int count, byte[] key) {
+    int tallest = 0;
+    for (int i = 0; i < count; i++) {
+      scanners[i].startSeek();
+      scanners[i].approached = false;
+      tallest = Math.max(tallest, scanners[i].leafDepth);
+    }
+    Prefetch prefetch = new Prefetch(2 * count);
+    for (int height = tallest; height > 0; height--) {
+      for (int i = 0; i < count; i++) {
+        scanners[i].chooseChild(height, key, prefetch);
+      }
+      prefetch.run();
+    }
+    for (int i = 0; i < count; i++) {
+      scanners[i].approached = true;
+    }
+  }
+
   @Override
   public boolean seekCeiling(byte[] key, byte @Nullable [] limit) {
     bound = limit;
@@ -40,6 +70,7 @@ final class BubtScanner implements EntryScanner {
 
   @Override
   public boolean next() {
+    requireOpen();
     return positioned && settleBelowLimit(leaf.next() || nextLeaf());
   }
 
@@ -55,11 +86,14 @@ final class BubtScanner implements EntryScanner {
 
   @Override
   public boolean previous() {
+    requireOpen();
     return positioned && settleAboveLowest(leaf.previous() || previousLeaf());
   }
 
-  /** Moves to the entry that lies about at an offset in the file, which must have entries. */
-  void seekOffset(long offset) {
+  /** Moves to the entry that a share of the leaves' bytes lies before. There must be entries. */
+  void seekShare(double share) {
+    enter(0).last();
+    long offset = (long) (share * endOfEntry(path[0]));
     for (int depth = 0; depth <= leafDepth; depth++) {
       BlockCursor block = enter(depth);
       block.first();
@@ -103,6 +137,7 @@ final class BubtScanner implements EntryScanner {
   @Override
   public void copyValue(int valueOffset, ByteBuffer target, int targetOffset, int length) {
     if (!positioned) {
+      requireOpen();
       throw new IllegalStateException("the scanner is not at an entry");
     }
     Objects.checkFromIndexSize(valueOffset, length, leaf.valueLength);
@@ -123,10 +158,29 @@ final class BubtScanner implements EntryScanner {
     }
   }
 
-  private boolean startSeek() {
+  private void chooseChild(int height, byte[] key, Prefetch prefetch) {
+    if (height <= leafDepth) {
+      BlockCursor block = enter(leafDepth - height);
+      block.seekCeiling(key);
+      BlockPointer child = block.child();
+      // A search needs only the keys at the start of a leaf, but both pages of an inner block.
+      if (height > 1 || tree.mapLeaves) {
+        tree.file.prefetch(child.offset(), prefetch);
+      }
+      if (height > 1) {
+        tree.file.prefetch(child.end() - 1, prefetch);
+      }
+    }
+  }
+
+  private void requireOpen() {
     if (closed) {
       throw new ExtentException(ErrorCode.CLOSED, "the scanner is closed");
     }
+  }
+
+  private boolean startSeek() {
+    requireOpen();
     positioned = false;
     return tree.footer.height() > 0;
   }
@@ -134,7 +188,9 @@ final class BubtScanner implements EntryScanner {
   /** Moves to the first entry at or above a key, or returns false and stops at the last. */
   private boolean descendTo(byte[] key) {
     boolean found = false;
-    for (int depth = 0; depth <= leafDepth; depth++) {
+    int from = approached ? leafDepth : 0;
+    approached = false;
+    for (int depth = from; depth <= leafDepth; depth++) {
       found = enter(depth).seekCeiling(key);
     }
     return found;
@@ -172,7 +228,10 @@ final class BubtScanner implements EntryScanner {
   }
 
   private long endOfEntry(BlockCursor block) {
-    return block == leaf ? block.fileOffset + block.bytesPassed() : block.child().end();
+    if (block == leaf) {
+      return block.fileOffset + block.bytesPassed();
+    }
+    return block.sequence == 0 ? block.child().end() : block.sequence;
   }
 
   private boolean settleBelowLimit(boolean found) {

@@ -7,12 +7,16 @@ import java.util.List;
 
 /** Writes the {@link FilterPart}s of a tree as its keys go by. Not thread-safe. */
 final class FilterWriter {
-  static final int PART_KEYS = 128 << 10;
+  static final int PART_KEYS = 512 << 10;
+
+  // Hashes are kept in small arrays, which need no copying as they grow and no large free space.
+  private static final int CHUNK_KEYS = 4 << 10;
 
   private final FileAppender out;
   private final int filterPrefix;
   private final List<FilterPart> parts = new ArrayList<>();
-  private long[] hashes = new long[256];
+  private final long[][] hashes = new long[PART_KEYS / CHUNK_KEYS][];
+  private long lastHash;
   private int count;
 
   FilterWriter(FileAppender out, int filterPrefix) {
@@ -22,14 +26,15 @@ final class FilterWriter {
 
   void add(byte[] key, int keyLength) throws IOException {
     long hash = KeyFilter.hash(key, KeyFilter.prefixLength(keyLength, filterPrefix));
-    if (count > 0 && hashes[count - 1] == hash) {
+    if (count > 0 && lastHash == hash) {
       return;
     }
-    if (count == hashes.length) {
-      hashes = Arrays.copyOf(hashes, 2 * count);
+    if (hashes[count / CHUNK_KEYS] == null) {
+      hashes[count / CHUNK_KEYS] = new long[CHUNK_KEYS];
     }
-    hashes[count++] = hash;
-    if (count == PART_KEYS) {
+    hashes[count / CHUNK_KEYS][count % CHUNK_KEYS] = hash;
+    lastHash = hash;
+    if (++count == PART_KEYS) {
       writePart(key, keyLength);
     }
   }
@@ -44,7 +49,7 @@ final class FilterWriter {
   private void writePart(byte[] lastKey, int keyLength) throws IOException {
     KeyFilter filter = new KeyFilter(count);
     for (int i = 0; i < count; i++) {
-      filter.add(hashes[i]);
+      filter.add(hashes[i / CHUNK_KEYS][i % CHUNK_KEYS]);
     }
     count = 0;
     byte[] lastPrefix = Arrays.copyOf(lastKey, KeyFilter.prefixLength(keyLength, filterPrefix));

@@ -66,18 +66,37 @@ public final class KeyFilter {
 
   /** Returns false only if the hash was never added. */
   public boolean mightContain(long hash) {
-    int line = line(hash);
     long pattern = hash * GOLDEN_RATIO;
-    long missing = 0;
-    for (int word = 0; word < LINE_BYTES / Long.BYTES; word++) {
-      missing |= mask(pattern, word) & ~bits.getLong(line + word * Long.BYTES);
+    return missing(hash, mask(pattern, 0), mask(pattern, 1), mask(pattern, 2), mask(pattern, 3))
+        == 0;
+  }
+
+  /** As {@link #mightContain} for each of several filters, whose cache misses it lets overlap. */
+  public static boolean anyMightContain(KeyFilter[] filters, long hash) {
+    long pattern = hash * GOLDEN_RATIO;
+    long first = mask(pattern, 0);
+    long second = mask(pattern, 1);
+    long third = mask(pattern, 2);
+    long fourth = mask(pattern, 3);
+    boolean found = false;
+    for (KeyFilter filter : filters) {
+      found |= filter.missing(hash, first, second, third, fourth) == 0;
     }
-    return missing == 0;
+    return found;
   }
 
   /** Appends a filter that is on the heap. */
   void appendTo(FileAppender out) throws IOException {
     out.append(bits.array(), bits.arrayOffset(), lines * LINE_BYTES);
+  }
+
+  /** Returns the bits of four masks that a hash's line lacks. */
+  private long missing(long hash, long first, long second, long third, long fourth) {
+    int line = line(hash);
+    return (first & ~bits.getLong(line))
+        | (second & ~bits.getLong(line + Long.BYTES))
+        | (third & ~bits.getLong(line + 2 * Long.BYTES))
+        | (fourth & ~bits.getLong(line + 3 * Long.BYTES));
   }
 
   private int line(long hash) {

@@ -5,6 +5,7 @@ import io.extentd.extent.io.DiskFile;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -86,12 +87,20 @@ final class Tree {
         high = middle;
       }
     }
-    KeyFilter filter = filters[low];
+    return filter(low).mightContain(hash);
+  }
+
+  Optional<KeyFilter> wholeFilter() {
+    return filters.length == 1 ? Optional.of(filter(0)) : Optional.empty();
+  }
+
+  private KeyFilter filter(int part) {
+    KeyFilter filter = filters[part];
     if (filter == null) {
-      filter = filterParts[low].load(file);
-      filters[low] = filter;
+      filter = filterParts[part].load(file);
+      filters[part] = filter;
     }
-    return filter.mightContain(hash);
+    return filter;
   }
 
   boolean mightContain(byte[] key, int keyLength) {

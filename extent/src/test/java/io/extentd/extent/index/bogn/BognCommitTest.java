@@ -3,9 +3,11 @@ package io.extentd.extent.index.bogn;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ErrorCode;
+import io.extentd.extent.index.Entry;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.EntryWriter;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -156,6 +158,34 @@ class BognCommitTest extends BognFixture {
       gate.close();
       eventually(() -> assertThat(writer.isAlive()).isFalse());
     }
+  }
+
+  @Test
+  void aScannerOnFilesItHasNotReadYetOutlivesTheIndex() {
+    open(STILL.with("filesize", "8KiB"));
+    putAndCommit(0, 1000, 1);
+    Stream<Entry> scan = index.scan();
+    index.destroy();
+    assertThat(files("")).isEmpty();
+    assertThat(scan).hasSize(1000);
+  }
+
+  @Test
+  void theFilterCheckAllocatesNothing() {
+    open(STILL.with("filesize", "8KiB"));
+    putAndCommit(0, 1000, 2);
+    put(1, 1000, 2);
+    var threads = (com.sun.management.ThreadMXBean) ManagementFactory.getThreadMXBean();
+    byte[][] keys = LongStream.range(0, 2000).mapToObj(BognFixture::key).toArray(byte[][]::new);
+    long allocated = 0;
+    for (int round = 0; round < 2; round++) {
+      long before = threads.getCurrentThreadAllocatedBytes();
+      for (byte[] key : keys) {
+        index.mightContain(key, key.length);
+      }
+      allocated = threads.getCurrentThreadAllocatedBytes() - before;
+    }
+    assertThat(allocated).isLessThan(keys.length);
   }
 
   @Test

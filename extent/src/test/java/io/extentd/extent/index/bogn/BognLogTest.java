@@ -8,6 +8,7 @@ import io.extentd.extent.index.Entry;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.SimulatedDisk;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -15,6 +16,7 @@ import java.nio.file.Path;
 import java.util.Map;
 import java.util.Random;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class BognLogTest extends BognFixture {
   private static final Settings LOGGED = STILL.with("logpath", "");
@@ -86,6 +88,38 @@ class BognLogTest extends BognFixture {
     index.set(key(2), value(2));
     open(LOGGED);
     assertThat(index.scan().map(Entry::cas)).containsExactly(1L, 2L);
+  }
+
+  @Test
+  void powerMayFailAgainWhileATornFileIsReused() throws IOException {
+    for (int seed = 0; seed < 60; seed++) {
+      disk = new SimulatedDisk();
+      open(LOGGED);
+      put(0, 10, 1);
+      index.close();
+      try (DiskFile log = disk.open(files(".log").get(0), Disk.Mode.WRITE)) {
+        log.truncate(log.size() - 1);
+      }
+      open(LOGGED);
+      disk.cutPowerAfter(seed % 6);
+      assertFails(ErrorCode.IO_ERROR, () -> put(0, 5, 1));
+      cutPower(new Random(seed));
+      open(LOGGED);
+      assertThat(count()).isIn(0L, 5L);
+    }
+  }
+
+  @Test
+  void aCallersInterruptDoesNotBreakTheLog(@TempDir Path folder) {
+    try (Bogn local = Bogn.open(folder, LOGGED)) {
+      Thread.currentThread().interrupt();
+      local.set(key(1), value(1));
+      assertThat(Thread.interrupted()).isTrue();
+      local.set(key(2), value(2));
+    }
+    try (Bogn local = Bogn.open(folder, LOGGED)) {
+      assertThat(local.scan()).hasSize(2);
+    }
   }
 
   @Test

@@ -5,14 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import io.extentd.ErrorCode;
+import io.extentd.extent.docs.DocExamples;
 import io.extentd.extent.index.EntryWriter;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.slf4j.LoggerFactory;
@@ -64,6 +67,21 @@ class BognMaintenanceTest extends BognFixture {
     assertThat(index.scan()).hasSize(10);
     assertThat(levels()).isEqualTo(durable ? List.of(10L) : List.of());
     index.validate();
+  }
+
+  @Test
+  void theManualsExamplesRun(@TempDir Path scratch) throws Exception {
+    DocExamples.run("bogn.md", scratch);
+  }
+
+  @Test
+  void theManualGivesEverySettingWithItsDefault() throws IOException {
+    String manual = Files.readString(Path.of("..", "docs", "bogn.md"));
+    for (String key : Bogn.DEFAULTS.keys()) {
+      String value = Bogn.DEFAULTS.getString(key);
+      assertThat(manual)
+          .contains("| `" + key + "` |" + (value.isEmpty() ? " |" : " `" + value + "` |"));
+    }
   }
 
   @Test

@@ -206,7 +206,8 @@ class BubtTest {
   @Test
   void theFilterSpansPartsAndPassesFewAbsentKeys() {
     int count = FilterWriter.PART_KEYS + 20_000;
-    try (Bubt tree = build(Settings.of(Map.of("filterprefix", 16)), numbered(count, 0))) {
+    try (Bubt tree =
+        build(Settings.of(Map.of("filterprefix", 16, "zblocksize", 512)), numbered(count, 0))) {
       int passed = 0;
       for (int i = 0; i < count; i++) {
         byte[] key = key(i);
@@ -217,8 +218,15 @@ class BubtTest {
         passed += tree.mightContain(key, 16, KeyFilter.hash(key, 16)) ? 1 : 0;
       }
       assertThat(passed).isLessThan(count / 300);
-      // Numbers, restarts, inner blocks and the filter, all in less than the keys alone would take.
-      assertThat(tree.summary().bytes()).isLessThan(16L * count);
+      assertThat(tree.wholeFilter()).isEmpty();
+      tree.validate();
+    }
+  }
+
+  @Test
+  void denseKeysWithAllTheirBookkeepingTakeLessThanTheirOwnSize() {
+    try (Bubt tree = build(Settings.EMPTY, numbered(20_000, 0))) {
+      assertThat(tree.summary().bytes()).isLessThan(12 * 20_000);
     }
   }
 
@@ -226,7 +234,8 @@ class BubtTest {
   void sampledKeysFollowTheBytes() {
     NavigableMap<byte[], Entry> model = numbered(2000, 10);
     model.put(key(700), new Entry(key(700), new byte[45_000], 1, false));
-    try (Bubt tree = build(Settings.EMPTY, model)) {
+    try (Bubt tree = build(Settings.of(Map.of("zblocksize", 1024, "mblocksize", 128)), model)) {
+      assertThat(tree.height()).isGreaterThan(3);
       List<byte[]> sample = tree.sampleKeys(100);
       assertThat(sample).hasSize(100).isSortedAccordingTo(Keys::compare);
       assertThat(sample.stream().filter(key -> Arrays.equals(key, key(700))).count())
