@@ -3,6 +3,7 @@ package io.extentd.extent;
 import io.extentd.Ack;
 import io.extentd.Batch;
 import io.extentd.Due;
+import io.extentd.Engine;
 import io.extentd.ErrorCode;
 import io.extentd.Extent;
 import io.extentd.ExtentException;
@@ -58,6 +59,11 @@ public final class ExtentStore implements Extent {
   @Override
   public KeyPattern pattern() {
     return extent.pattern();
+  }
+
+  /** Returns {@link ExtentInfo#engine}, without reading the disk. */
+  public Engine engine() {
+    return extent.contents().engine();
   }
 
   /** Returns {@link ExtentInfo#serial}. */
