@@ -2,6 +2,7 @@ package io.extentd.client;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.KeyPattern;
 import io.extentd.RequestTag;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameType;
@@ -15,11 +16,11 @@ import org.jspecify.annotations.Nullable;
  * Sends one handle's or one appender's changes so that they take effect in order and once each,
  * whatever is refused or lost on the way. For the event loop only, apart from its intake.
  *
- * <p>Tagged changes (put, cancel, reschedule) are pipelined. A batch of single puts is a
- * <em>leader</em>: every change sent behind it carries a tag that follows it. If the store refuses
- * the leader for one message, it therefore refuses those too, and the lane sends them all again
- * with the suspect alone in a batch. In an appender's lane every batch is a leader, and the first
- * failure fails the rest.
+ * <p>Tagged changes (put, cancel, reschedule) are pipelined, and each is a <em>leader</em>: the
+ * next carries a tag that follows it. When the store refuses a leader it therefore refuses all
+ * behind it, and the lane sends those again. So a batch of single puts can be sent again first,
+ * with the suspect alone in a batch, and a refusal that was lost cannot turn into a late success.
+ * In an appender's lane the first failure fails the rest.
  *
  * <p>The other changes have no tag, and may be carried out twice after a reconnect. That is
  * harmless only with nothing in between (a second purge would remove a later put), so they travel
@@ -27,6 +28,9 @@ import org.jspecify.annotations.Nullable;
  */
 final class Lane {
   private static final int MAX_WINDOW = 256;
+
+  // Enough to keep the daemon busy, while the answers that it must remember for retries stay few.
+  private static final int MAX_BYTES_IN_FLIGHT = 16 << 20;
 
   // A batch leaves before it is full only while less than this is in flight.
   private static final int EAGER_REQUESTS = 4;
@@ -112,9 +116,8 @@ final class Lane {
     Producer producer = null;
     if (isTagged(change.type())) {
       producer = link.producers.currentFor(this);
-      if (producer == null
-          || flights.size() >= window
-          || !(last == null || last.admits(producer))) {
+      boolean hasRoom = flights.size() < window && bytesInFlight < MAX_BYTES_IN_FLIGHT;
+      if (producer == null || !hasRoom || (last != null && !last.admits(producer))) {
         return false;
       }
     } else if (last != null) {
@@ -234,7 +237,10 @@ final class Lane {
       this.producer = producer;
       long follows = leader == null ? 0 : leader.tag.sequence();
       tag = producer == null ? RequestTag.NONE : producer.tag(follows);
-      leads = stopsAtFailure || change.isDivisible();
+      // A timer's key is never used again, so its cancel cannot touch a later put, and the many
+      // that come too late need not hold up the rest.
+      boolean timers = handle.extent.pattern() == KeyPattern.TIMER;
+      leads = producer != null && (change.type() == FrameType.PUT || !timers);
       call = new Call(link.nextId(), change.type(), change.fields(tag), this::land, this::crash);
       call.unless(handle::loss).data = change.data();
       call.startNanos = startNanos(change);
