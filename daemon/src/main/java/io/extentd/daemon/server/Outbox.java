@@ -1,0 +1,138 @@
+package io.extentd.daemon.server;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.Page;
+import io.extentd.protocol.Answers;
+import io.extentd.protocol.Fields;
+import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.FrameType;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletionException;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A connection's outgoing frames, counted until the socket has them. For its event loop only. */
+final class Outbox {
+  private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
+  // Netty's objects for a frame that waits.
+  private static final int ENTRY_BYTES = 256;
+
+  private final Connection connection;
+  private final Channel channel;
+  private final Shared shared;
+  private int unwritten;
+  private long progressNanos = System.nanoTime();
+  private boolean flushScheduled;
+  private boolean closed;
+
+  Outbox(Connection connection, Channel channel, Shared shared) {
+    this.connection = connection;
+    this.channel = channel;
+    this.shared = shared;
+  }
+
+  /** Returns whether the peer has read enough to be sent more. */
+  boolean hasRoom() {
+    return channel.isWritable();
+  }
+
+  /** Returns for how long no frame has left, although one waits. */
+  long stalledNanos(long nowNanos) {
+    return unwritten == 0 ? 0 : nowNanos - progressNanos;
+  }
+
+  /** Returns for how long there has been nothing to send. */
+  long idleNanos(long nowNanos) {
+    return unwritten == 0 ? nowNanos - progressNanos : 0;
+  }
+
+  /** Sends a frame, and returns its size. */
+  int send(FrameType type, long id, Fields fields) {
+    if (closed) {
+      return 0;
+    }
+    ByteBuf frame = FrameFormat.encode(type, id, fields, 0);
+    int bytes = frame.readableBytes();
+    write(frame);
+    return bytes;
+  }
+
+  /** Sends a page from the memory that it was read into, and returns the frame's size. */
+  int send(FrameType type, long id, Page page, PageMemory memory) {
+    if (closed) {
+      return 0;
+    }
+    ByteBuffer batches = page.batches();
+    ByteBuf head = FrameFormat.encode(type, id, Answers.page(page), batches.remaining());
+    int bytes = head.readableBytes() + batches.remaining();
+    shared.metrics.readMessages.mark(page.count());
+    shared.metrics.readBytes.mark(batches.remaining());
+    write(head);
+    memory.retain();
+    track(channel.write(Unpooled.wrappedBuffer(batches)), 0).addListener(done -> memory.release());
+    return bytes;
+  }
+
+  void sendError(long id, Throwable failure) {
+    ExtentException error = named(failure);
+    if (!closed) {
+      shared.metrics.error(error.code());
+      send(FrameType.ERROR, id, Answers.error(error));
+    }
+  }
+
+  /** Sends the last frame, and returns when the socket has it. */
+  ChannelFuture sendGoodbye(long id, ExtentException reason) {
+    shared.metrics.error(reason.code());
+    closed = true;
+    return write(FrameFormat.encode(FrameType.GOODBYE, id, Answers.error(reason), 0));
+  }
+
+  /** Drops whatever is sent from now on. */
+  void close() {
+    closed = true;
+  }
+
+  /** Returns a failure as a named error. One that has no name is a fault, and is logged. */
+  static ExtentException named(Throwable failure) {
+    Throwable cause = failure instanceof CompletionException ? failure.getCause() : failure;
+    if (cause instanceof ExtentException error) {
+      return error;
+    }
+    LOG.error("A request failed unexpectedly", failure);
+    return new ExtentException(ErrorCode.INTERNAL, cause + "; see the daemon's log", failure);
+  }
+
+  private ChannelFuture write(ByteBuf frame) {
+    int bytes = frame.capacity() + ENTRY_BYTES;
+    return track(channel.write(frame), bytes);
+  }
+
+  private ChannelFuture track(ChannelFuture write, int bytes) {
+    shared.answerMemory.take(bytes);
+    if (unwritten++ == 0) {
+      progressNanos = System.nanoTime();
+    }
+    // The flush goes behind the tasks that wait, so one commit's answers share a system call.
+    if (!flushScheduled) {
+      flushScheduled = connection.post(this::flush);
+    }
+    return write.addListener(
+        done -> {
+          unwritten--;
+          progressNanos = System.nanoTime();
+          shared.answerMemory.give(bytes);
+        });
+  }
+
+  private void flush() {
+    flushScheduled = false;
+    channel.flush();
+  }
+}

@@ -1,0 +1,67 @@
+package io.extentd.daemon.server;
+
+import io.extentd.Page;
+import io.extentd.protocol.FrameFormat;
+import io.netty.buffer.ByteBuf;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntFunction;
+
+/**
+ * The pooled direct buffers that the store reads one page into, and that the socket is then written
+ * from. Filled on a reader thread, and from then on for the event loop only.
+ */
+final class PageMemory implements IntFunction<ByteBuffer> {
+  private static final int TOLERATED_WASTE_BYTES = 4 << 10;
+
+  private final Budget budget;
+  private final List<ByteBuf> buffers = new ArrayList<>(1);
+  private int references = 1;
+
+  PageMemory(Budget budget) {
+    this.budget = budget;
+  }
+
+  @Override
+  public ByteBuffer apply(int bytes) {
+    ByteBuf buffer = FrameFormat.POOL.directBuffer(bytes, bytes);
+    buffers.add(buffer);
+    budget.take(bytes);
+    return buffer.nioBuffer(0, bytes);
+  }
+
+  /** Returns the page, moved to a smaller buffer if it would pin much more than its size. */
+  Page fit(Page page) {
+    ByteBuffer batches = page.batches();
+    long held = 0;
+    for (ByteBuf buffer : buffers) {
+      held += buffer.capacity();
+    }
+    if (held <= 2L * batches.remaining() + TOLERATED_WASTE_BYTES) {
+      return page;
+    }
+    ByteBuffer copy = apply(batches.remaining()).put(batches).flip();
+    free(buffers.subList(0, buffers.size() - 1));
+    return new Page(copy, page.count(), page.lastAddress(), page.next());
+  }
+
+  void retain() {
+    references++;
+  }
+
+  void release() {
+    if (--references == 0) {
+      free(buffers);
+    }
+  }
+
+  private void free(List<ByteBuf> unused) {
+    for (ByteBuf buffer : unused) {
+      int bytes = buffer.capacity();
+      buffer.release();
+      budget.give(bytes);
+    }
+    unused.clear();
+  }
+}

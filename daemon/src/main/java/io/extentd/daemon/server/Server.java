@@ -1,0 +1,135 @@
+package io.extentd.daemon.server;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import com.codahale.metrics.MetricRegistry;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.extent.StoreManager;
+import io.extentd.extent.StoreObserver;
+import io.extentd.extent.settings.Settings;
+import io.extentd.protocol.FrameFormat;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.socket.SocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.net.InetSocketAddress;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+
+/** Serves a store over the wire protocol. Thread-safe. */
+public final class Server implements AutoCloseable {
+  private final Shared shared;
+  private final EventLoopGroup loops;
+  private final Channel listener;
+  private final InetSocketAddress address;
+
+  private Server(Shared shared, EventLoopGroup loops, Channel listener) {
+    this.shared = shared;
+    this.loops = loops;
+    this.listener = listener;
+    this.address = (InetSocketAddress) listener.localAddress();
+  }
+
+  /** Returns every setting of the server with its default. */
+  public static Settings defaults() {
+    return ServerSettings.DEFAULTS;
+  }
+
+  /** Returns an observer to open the store with, which records its events in a registry. */
+  public static StoreObserver observer(MetricRegistry metrics) {
+    return new StoreMetrics(metrics);
+  }
+
+  /**
+   * Starts to serve a store, which the caller closes after the server.
+   *
+   * @param settings changes to {@link #defaults}; other keys are ignored
+   * @throws ExtentException {@code UNAVAILABLE} if the address cannot be bound, {@code
+   *     INVALID_ARGUMENT} for a bad setting
+   */
+  public static Server start(
+      StoreManager store, InetSocketAddress address, Settings settings, MetricRegistry metrics) {
+    ServerSettings checked = new ServerSettings(settings);
+    if (address.isUnresolved()) {
+      throw cannotListen(address, "the host is unknown");
+    }
+    Shared shared = new Shared(store, checked, metrics);
+    EventLoopGroup loops =
+        new MultiThreadIoEventLoopGroup(
+            checked.threads,
+            new DefaultThreadFactory("extentd-loop"),
+            checked.transport.handlers());
+    ChannelFuture bound = bootstrap(shared, loops).bind(address).awaitUninterruptibly();
+    if (!bound.isSuccess()) {
+      shared.readers.shutdown();
+      loops.shutdownGracefully(0, 0, SECONDS);
+      throw cannotListen(address, String.valueOf(bound.cause().getMessage()));
+    }
+    return new Server(shared, loops, bound.channel());
+  }
+
+  private static ServerBootstrap bootstrap(Shared shared, EventLoopGroup loops) {
+    return new ServerBootstrap()
+        .group(loops)
+        .channel(shared.settings.transport.listener())
+        .option(ChannelOption.SO_REUSEADDR, true)
+        .childOption(ChannelOption.TCP_NODELAY, true)
+        .childOption(ChannelOption.ALLOCATOR, FrameFormat.POOL)
+        .childOption(
+            ChannelOption.WRITE_BUFFER_WATER_MARK, new WriteBufferWaterMark(128 << 10, 256 << 10))
+        .childHandler(
+            new ChannelInitializer<SocketChannel>() {
+              @Override
+              protected void initChannel(SocketChannel channel) {
+                channel.pipeline().addLast(new Connection(shared, channel));
+              }
+            });
+  }
+
+  private static ExtentException cannotListen(InetSocketAddress address, String problem) {
+    return new ExtentException(
+        ErrorCode.UNAVAILABLE,
+        "cannot listen on %s:%d (%s); stop what uses it, or choose another address with --listen"
+            .formatted(address.getHostString(), address.getPort(), problem));
+  }
+
+  /** Returns the address that is bound, with the port that was picked if 0 was asked for. */
+  public InetSocketAddress address() {
+    return address;
+  }
+
+  /** Returns {@code epoll} or {@code nio}. */
+  public String transport() {
+    return shared.settings.transport.toString();
+  }
+
+  /**
+   * Stops accepting and reading, answers the requests under way, tells the clients and closes their
+   * handles. It waits for them at most {@code server.stoptimeout}.
+   */
+  @Override
+  public synchronized void close() {
+    if (shared.stopping) {
+      return;
+    }
+    shared.stopping = true;
+    listener.close().awaitUninterruptibly();
+    List<Connection> connections = List.copyOf(shared.live);
+    connections.forEach(connection -> connection.post(connection::stop));
+    CompletableFuture.allOf(
+            connections.stream().map(Connection::ended).toArray(CompletableFuture<?>[]::new))
+        .completeOnTimeout(null, shared.settings.stopTimeoutNanos, NANOSECONDS)
+        .join();
+    // Not shutdownNow: an interrupt would close a file that the store still uses.
+    shared.readers.shutdown();
+    loops.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+  }
+}

@@ -1,0 +1,251 @@
+package io.extentd.daemon.server;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.ExtentId;
+import io.extentd.Page;
+import io.extentd.Position;
+import io.extentd.Positions;
+import io.extentd.extent.ExtentStore;
+import io.extentd.extent.StoreManager;
+import io.extentd.protocol.Answers;
+import io.extentd.protocol.FieldReader;
+import io.extentd.protocol.Fields;
+import io.extentd.protocol.Frame;
+import io.extentd.protocol.FrameType;
+import io.extentd.protocol.Requests;
+import io.extentd.protocol.Requests.Numbered;
+import io.extentd.protocol.Requests.Plain;
+import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a connection's requests into calls on the store. For its event loop only. */
+final class Session {
+  // What one message is likely to take, for pacing the reads of a connection.
+  private static final int LIKELY_MESSAGE_BYTES = 64 << 10;
+
+  private final Connection connection;
+  private final Shared shared;
+  private final StoreManager store;
+  private final Handles handles;
+
+  Session(Connection connection) {
+    this.connection = connection;
+    this.shared = connection.shared;
+    this.store = shared.store;
+    this.handles = new Handles(connection);
+  }
+
+  /** Takes over a frame, and sees to it that the request is answered. */
+  void serve(Request request, Frame frame) {
+    boolean lent = false;
+    try {
+      FrameType type = frame.type();
+      if (type == FrameType.PUT) {
+        put(request, frame);
+        lent = true;
+      } else if (type == null) {
+        throw new ExtentException(
+            ErrorCode.UNSUPPORTED, "the daemon does not know this type of frame; upgrade it");
+      } else if (frame.data().hasRemaining()) {
+        throw new ExtentException(ErrorCode.BAD_FRAME, "a " + type + " frame takes no data");
+      } else {
+        dispatch(type, request, frame.fields());
+      }
+    } catch (RuntimeException e) {
+      request.refuse(e);
+    } finally {
+      if (!lent) {
+        frame.release();
+      }
+    }
+  }
+
+  void close() {
+    handles.closeAll();
+  }
+
+  private void dispatch(FrameType type, Request request, FieldReader in) {
+    switch (type) {
+      case HEARTBEAT -> request.ignore();
+      case REGISTER -> request.answerAfter(store.registerProducer(Plain.read(in).subject()));
+      case RELEASE -> request.answerAfter(store.releaseProducer(Plain.read(in).subject()));
+      case OPEN -> handles.open(request, Requests.Open.read(in));
+      case CLOSE -> {
+        handles.close(Plain.read(in).subject());
+        request.answer(Fields.NONE);
+      }
+      case LIST -> list(request, Requests.Listing.read(in));
+      case INFO -> info(request, in.extentId());
+      case DESCRIBE -> describe(request, handles.get(Plain.read(in).subject()));
+      case SYNC -> request.answerAfter(extent(Plain.read(in).subject()).syncAsync());
+      case PURGE -> purge(request, Numbered.read(in));
+      case CANCEL -> cancel(request, Requests.Cancel.read(in));
+      case RESCHEDULE -> reschedule(request, Requests.Reschedule.read(in));
+      case RETAIN -> retain(request, Requests.Retain.read(in));
+      case SEAL -> request.answerAfter(extent(Plain.read(in).subject()).sealAsync());
+      case DELETE -> request.answerAfter(extent(Plain.read(in).subject()).deleteAsync());
+      case GET -> get(request, Numbered.read(in));
+      case GET_KEY -> getKey(request, Numbered.read(in));
+      case GET_MANY -> getMany(request, Requests.GetMany.read(in));
+      case NEXT -> seek(request, Numbered.read(in), ExtentStore::next);
+      case SEEK_CEILING -> seek(request, Numbered.read(in), ExtentStore::seekCeiling);
+      case SEEK_FLOOR -> seek(request, Numbered.read(in), ExtentStore::seekFloor);
+      case WATCH -> watch(request, Numbered.read(in));
+      case STREAM -> stream(request, Requests.Stream.read(in));
+      case CREDIT -> credit(request, Numbered.read(in));
+      case UNSUBSCRIBE -> {
+        handles.unsubscribe(Plain.read(in).subject());
+        request.answer(Fields.NONE);
+      }
+      case COMMIT -> commit(request, Numbered.read(in));
+      case CONSUMERS ->
+          request.answer(Answers.consumers(extent(Plain.read(in).subject()).consumers()));
+      case REMOVE_CONSUMER -> removeConsumer(request, Requests.RemoveConsumer.read(in));
+      default ->
+          throw new ExtentException(ErrorCode.BAD_FRAME, "a client may not send " + type + " here");
+    }
+  }
+
+  private ExtentStore extent(long handle) {
+    return handles.get(handle).extent;
+  }
+
+  /** Lends the frame to the store, and releases it afterwards, unless this throws. */
+  private void put(Request request, Frame frame) {
+    Requests.Put put = Requests.Put.read(frame.fields());
+    ByteBuffer batch = frame.data();
+    int bytes = batch.remaining();
+    CompletableFuture<Positions> stored =
+        extent(put.handle()).putEncoded(batch, put.ack(), put.tag());
+    request.answerAfter(
+        stored.whenComplete((positions, failure) -> frame.release()),
+        positions -> {
+          shared.metrics.putMessages.mark(positions.size());
+          shared.metrics.putBytes.mark(bytes);
+          return out -> out.positions(positions);
+        });
+  }
+
+  private void purge(Request request, Numbered purge) {
+    request.answerAfter(extent(purge.subject()).purgeAsync(purge.number()), Answers::purged);
+  }
+
+  private void cancel(Request request, Requests.Cancel cancel) {
+    request.answerAfter(extent(cancel.handle()).cancelAsync(cancel.address(), cancel.tag()));
+  }
+
+  private void reschedule(Request request, Requests.Reschedule move) {
+    request.answerAfter(
+        extent(move.handle()).rescheduleAsync(move.address(), move.due(), move.tag()),
+        Session::position);
+  }
+
+  private void retain(Request request, Requests.Retain retain) {
+    request.answerAfter(extent(retain.handle()).retainAsync(retain.retention()));
+  }
+
+  private void list(Request request, Requests.Listing listing) {
+    read(request, null, () -> Answers.infos(store.list(listing.after(), listing.limit())));
+  }
+
+  private void info(Request request, ExtentId id) {
+    read(request, null, () -> Answers.info(store.info(id)));
+  }
+
+  private void describe(Request request, Handle handle) {
+    read(request, handle, () -> Answers.info(handle.extent.info()));
+  }
+
+  private void getKey(Request request, Numbered get) {
+    Handle handle = handles.get(get.subject());
+    read(request, handle, () -> new Plain(handle.extent.getKey(get.number())));
+  }
+
+  private interface Seek {
+    Position from(ExtentStore extent, long number);
+  }
+
+  private void seek(Request request, Numbered start, Seek seek) {
+    Handle handle = handles.get(start.subject());
+    read(request, handle, () -> position(seek.from(handle.extent, start.number())));
+  }
+
+  private static Fields position(Position position) {
+    return out -> out.position(position);
+  }
+
+  private void read(Request request, @Nullable Handle handle, Supplier<Fields> read) {
+    connection.reads.add(
+        handle,
+        0,
+        memory -> {
+          Fields answer = read.get();
+          return () -> request.answer(answer);
+        },
+        request::refuse);
+  }
+
+  private void get(Request request, Numbered get) {
+    Handle handle = handles.get(get.subject());
+    long address = get.number();
+    connection.reads.add(
+        handle,
+        LIKELY_MESSAGE_BYTES,
+        memory -> {
+          Page page = memory.fit(handle.extent.getMany(address, 1, address + 1, 1, memory));
+          if (page.count() == 0) {
+            throw new ExtentException(
+                ErrorCode.NOT_FOUND,
+                "%s has no message at address %s; seek to find one that it has"
+                    .formatted(handle.extent.id(), Long.toUnsignedString(address)));
+          }
+          return () -> request.answer(page, memory);
+        },
+        request::refuse);
+  }
+
+  private void getMany(Request request, Requests.GetMany range) {
+    Handle handle = handles.get(range.handle());
+    int budget = Math.min(range.budgetBytes(), shared.settings.pageBytes);
+    connection.reads.add(
+        handle,
+        Math.max(budget, LIKELY_MESSAGE_BYTES),
+        memory -> {
+          Page page =
+              memory.fit(
+                  handle.extent.getMany(
+                      range.address(), range.count(), range.maxAddress(), budget, memory));
+          return () -> request.answer(page, memory);
+        },
+        request::refuse);
+  }
+
+  private void watch(Request request, Numbered watch) {
+    Handle handle = handles.get(watch.subject());
+    handles.subscribe(new WatchSubscription(connection, request, handle, watch.number()));
+  }
+
+  private void stream(Request request, Requests.Stream stream) {
+    Handle handle = handles.get(stream.handle());
+    handles.subscribe(new StreamSubscription(connection, request, handle, stream));
+  }
+
+  private void credit(Request request, Numbered credit) {
+    handles.grant(credit.subject(), credit.number());
+    request.ignore();
+  }
+
+  private void commit(Request request, Numbered commit) {
+    if (!(handles.subscription(commit.subject()) instanceof StreamSubscription stream)) {
+      throw StreamSubscription.notNamed();
+    }
+    request.answerAfter(stream.commit(commit.number()));
+  }
+
+  private void removeConsumer(Request request, Requests.RemoveConsumer remove) {
+    request.answerAfter(shared.holders.remove(extent(remove.handle()), remove.name()));
+  }
+}

@@ -1,0 +1,62 @@
+package io.extentd.daemon.server;
+
+import com.codahale.metrics.MetricRegistry;
+import io.extentd.extent.StoreManager;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** What the connections of one server have in common. Each part is thread-safe. */
+final class Shared {
+  final StoreManager store;
+  final ServerSettings settings;
+  final ServerMetrics metrics;
+
+  /** Tells a client that reconnects whether the daemon has restarted. */
+  final long run = ThreadLocalRandom.current().nextLong();
+
+  /** For requests, from the arrival of a large frame's start until the answer. */
+  final Budget requestMemory;
+
+  /** For pages and other frames, from their reading until the socket has them. */
+  final Budget answerMemory;
+
+  final Quota connections;
+  final Quota handles;
+  final Quota subscriptions;
+  final Holders holders = new Holders();
+
+  /** Its queue is bounded by the few reads that each connection may have running. */
+  final ExecutorService readers;
+
+  /** Every connection that is open, or still has work under way. */
+  final Set<Connection> live = ConcurrentHashMap.newKeySet();
+
+  /** The latest connection of each client that gave its id. */
+  final Map<Long, Connection> clients = new ConcurrentHashMap<>();
+
+  volatile boolean stopping;
+
+  Shared(StoreManager store, ServerSettings settings, MetricRegistry registry) {
+    this.store = store;
+    this.settings = settings;
+    requestMemory = new Budget(settings.requestMemoryBytes);
+    answerMemory = new Budget(settings.answerMemoryBytes);
+    connections = new Quota("connections", settings.maxConnections);
+    handles = new Quota("handles", settings.maxHandles);
+    subscriptions = new Quota("subscriptions", settings.maxSubscriptions);
+    readers =
+        Executors.newFixedThreadPool(
+            settings.readers, new DefaultThreadFactory("extentd-reader", true));
+    metrics = new ServerMetrics(registry);
+    metrics.gauge("server.connections", connections::used);
+    metrics.gauge("server.handles", handles::used);
+    metrics.gauge("server.subscriptions", subscriptions::used);
+    metrics.gauge("server.memory.requests", requestMemory::usedBytes);
+    metrics.gauge("server.memory.answers", answerMemory::usedBytes);
+  }
+}

@@ -1,0 +1,60 @@
+package io.extentd.daemon.server;
+
+import io.extentd.Positions;
+import io.extentd.StreamStart;
+import io.extentd.extent.ExtentStore;
+import io.extentd.extent.MessageStream;
+import io.extentd.extent.Watch;
+import io.extentd.protocol.Answers.Watching;
+import io.extentd.protocol.FrameType;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** Pushes a watch's positions. Those that the credit holds back wait in the store. */
+final class WatchSubscription extends Subscription {
+  private static final int MAX_POSITIONS = 4096;
+
+  private @Nullable Watch watch;
+
+  WatchSubscription(Connection connection, Request request, Handle handle, long credit) {
+    super(connection, request, handle, credit);
+  }
+
+  @Override
+  void open() {
+    read(
+        0,
+        memory -> {
+          ExtentStore extent = handle.extent;
+          // The watch comes first, so that no change falls between the two.
+          watch = extent.watch(this::ready);
+          try (MessageStream fromFirst = extent.stream(StreamStart.FIRST, () -> {})) {
+            Watching answer = new Watching(fromFirst.address(), extent.seekLast());
+            return () -> started(answer);
+          }
+        });
+  }
+
+  @Override
+  int pageBytes() {
+    return 0;
+  }
+
+  @Override
+  Runnable poll(PageMemory memory) {
+    Positions positions = Objects.requireNonNull(watch).poll(MAX_POSITIONS);
+    return () -> {
+      if (!positions.isEmpty()) {
+        connection.shared.metrics.watchedPositions.mark(positions.size());
+        pushed(connection.outbox.send(FrameType.POSITIONS, id, out -> out.positions(positions)));
+      }
+    };
+  }
+
+  @Override
+  void closeSource() {
+    if (watch != null) {
+      watch.close();
+    }
+  }
+}
