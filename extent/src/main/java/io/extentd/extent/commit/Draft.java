@@ -1,5 +1,6 @@
 package io.extentd.extent.commit;
 
+import io.extentd.AssignedKeys;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.StoredExtent;
@@ -49,6 +50,11 @@ final class Draft {
 
   boolean touches(long key) {
     return touchedKeys != null && touchedKeys.contains(key);
+  }
+
+  /** Returns whether the round may have given a timer this key, which a buffered put reveals. */
+  boolean mayHaveAssigned(long key) {
+    return nextKeyByMillis != null && nextKeyByMillis.containsKey(AssignedKeys.millis(key));
   }
 
   /** Returns the next free timer key of each millisecond that the round has put a timer in. */

@@ -155,8 +155,10 @@ final class Puts {
           ErrorCode.UNSUPPORTED,
           extent.id() + " is append-only; purge it, or use an extent made with --engine rockstor");
     }
-    // A timer that the round puts needs no such care: nobody knows its address yet.
-    return independentOf(round, round.draft(extent), address);
+    Draft draft = round.draft(extent);
+    return draft.mayHaveAssigned(address)
+        ? round.exclusiveDraft(extent)
+        : independentOf(round, draft, address);
   }
 
   /** Returns the payload size of a message that may be cancelled, or refuses. */

@@ -49,8 +49,6 @@ public record StoreConfig(
     Settings all = DEFAULTS.overriddenBy(given);
     int messageBytes = (int) size(all, "limits.messagesize", 0, 256 * MIB);
     int oneMessageBatch = BatchFormat.HEADER_BYTES + BatchKind.KEYED.messageBytes(messageBytes);
-    size(all, "rockstor.memory", 32 * KIB, Long.MAX_VALUE);
-    size(all, "rockstor.filesize", 8 * KIB, Long.MAX_VALUE);
     return new StoreConfig(
         messageBytes,
         Math.max(oneMessageBatch, (int) size(all, "limits.batchsize", KIB, 256 * MIB)),
@@ -61,7 +59,21 @@ public record StoreConfig(
         (int) size(all, "chunky.chunksize", KIB, 1024 * MIB),
         (int) size(all, "journal.segmentsize", KIB, 256 * MIB),
         size(all, "journal.checkpointsize", KIB, 1024 * MIB),
-        all.section("rockstor.").trim("rockstor."));
+        index(all));
+  }
+
+  /** Checks the index's settings here, where errors can name them in full. */
+  private static Settings index(Settings all) {
+    String memstore = all.getString("rockstor.memstore");
+    if (!memstore.equals("llrb") && !memstore.equals("mvcc")) {
+      throw all.mistyped("rockstor.memstore", "llrb or mvcc");
+    }
+    return Settings.of(
+        Map.of(
+            "memstore", memstore,
+            "memory", size(all, "rockstor.memory", 32 * KIB, 1L << 34),
+            "filesize", size(all, "rockstor.filesize", 8 * KIB, 1L << 34),
+            "bubt.mmap", all.getBoolean("rockstor.bubt.mmap")));
   }
 
   /** Returns the settings with an index that holds a whole journal in memory and never merges. */
