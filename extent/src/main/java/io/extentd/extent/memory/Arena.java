@@ -119,7 +119,7 @@ public final class Arena implements AutoCloseable {
     return new ArenaStatistics(capacityBytes, heapBytes, allocatedBytes, overheadBytes, uses);
   }
 
-  /** Frees every chunk, and gives the memory back to the system. Later use is refused. */
+  /** Frees every chunk. The system gets the memory back soon after. Later use is refused. */
   public void release() {
     released = true;
     regions.release();

@@ -5,11 +5,7 @@ import java.util.BitSet;
 import net.openhft.chronicle.bytes.BytesStore;
 import org.jspecify.annotations.Nullable;
 
-/**
- * One piece of native memory, handed out as pages of whole blocks. This is the only class that
- * touches Chronicle Bytes, which is slow to start, so that waits for the first allocation. Not
- * thread-safe.
- */
+/** One piece of native memory, handed out as pages of whole blocks. Not thread-safe. */
 final class Region {
   static final int BLOCK_BYTES = 4096;
 
@@ -23,9 +19,10 @@ final class Region {
   /** No run of free blocks is longer. It saves searching a crowded region again and again. */
   private int longestRunBound;
 
+  private int highestBlock;
+
   Region(int bytes) {
-    // A lazy store is not zeroed, so the kernel backs only the blocks that get written.
-    this.store = BytesStore.lazyNativeBytesStoreWithFixedCapacity(bytes);
+    this.store = NativeMemory.take(bytes);
     this.address = store.addressForWrite(0);
     this.bytes = bytes;
     this.pageOfBlock = new Page[bytes / BLOCK_BYTES];
@@ -43,6 +40,7 @@ final class Region {
       if (end < 0 || end - start >= blocks) {
         Page page = new Page(slab, address + (long) start * BLOCK_BYTES, pageBytes);
         taken.set(start, start + blocks);
+        highestBlock = Math.max(highestBlock, start + blocks);
         Arrays.fill(pageOfBlock, start, start + blocks, page);
         return page;
       }
@@ -70,8 +68,7 @@ final class Region {
   }
 
   void release() {
-    // Chronicle frees it on a thread of its own, so the caller does not wait for the unmapping.
-    store.releaseLast();
+    NativeMemory.giveBack(store, highestBlock * BLOCK_BYTES);
   }
 
   private int blockOf(long inside) {

@@ -13,12 +13,6 @@ final class Regions {
   /** An arena's first regions double in size up to this total, so that small ones are cheap. */
   private static final int SMALL_TOTAL_BYTES = 256 * 1024;
 
-  /**
-   * The size of later regions. The GNU C library raises its mmap threshold as blocks are freed, up
-   * to 32 MiB, and keeps freed blocks below it. One of this size is unmapped when it is freed.
-   */
-  private static final int LARGE_BYTES = 32 * 1024 * 1024;
-
   private final List<Region> regions = new ArrayList<>();
   private long reservedBytes;
 
@@ -31,7 +25,8 @@ final class Regions {
     }
     long small = Math.max(pageBytes, reservedBytes);
     boolean staysSmall = reservedBytes + small <= SMALL_TOTAL_BYTES;
-    Region region = newRegion(staysSmall ? (int) small : Math.max(pageBytes, LARGE_BYTES));
+    Region region =
+        newRegion(staysSmall ? (int) small : Math.max(pageBytes, NativeMemory.LARGE_BYTES));
     regions.add(region);
     regions.sort(Comparator.comparingLong(each -> each.address));
     reservedBytes += region.bytes;

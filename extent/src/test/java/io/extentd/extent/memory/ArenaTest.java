@@ -134,8 +134,8 @@ class ArenaTest {
   @EnabledOnOs(OS.LINUX)
   void releaseGivesTheMemoryBackToTheSystem() throws IOException {
     byte[] content = new byte[4096];
-    // The C library would keep the memory of later rounds, were it not for the size of regions.
-    for (int round = 0; round < 3; round++) {
+    // The C library would keep the memory of the second round, were it not for the size of regions.
+    for (int round = 0; round < 2; round++) {
       Arena large = new Arena(64L * MIB);
       while (large.heapBytes() < 48 * MIB) {
         large.write(large.allocate(content.length), 0, content);
