@@ -211,11 +211,11 @@ public final class Llrb implements Index {
     try (TreeWriter writer = new TreeWriter(state, mayClaim)) {
       try {
         mutations.accept(writer);
+        return writer.complete();
       } catch (RuntimeException | Error e) {
         writer.undo();
         throw e;
       }
-      return writer.sequence();
     }
   }
 

@@ -54,6 +54,25 @@ final class SearchKey {
     return compareRest(node);
   }
 
+  /**
+   * Returns the child of a node that a search for this key goes on to. The choice is arithmetic,
+   * because a mispredicted branch would cancel the loads of the searches that run alongside.
+   */
+  long childTowards(long node) {
+    long left = Node.link(node, Node.LEFT);
+    long right = Node.link(node, Node.RIGHT);
+    long mine = first;
+    long word = Node.keyWord(node, 0);
+    if (mine == word) {
+      mine = second;
+      word = Node.keyWord(node, 1);
+    }
+    // Halving the words keeps their difference from overflowing.
+    long difference = (mine >> 1) - (word >> 1);
+    long ifLess = (difference != 0 ? difference : compareTo(node)) >> (Long.SIZE - 1);
+    return Node.target((left & ifLess) | (right & ~ifLess));
+  }
+
   /** Returns the node with this key in a tree, or 0. */
   long find(long root) {
     long node = root;

@@ -20,11 +20,13 @@ import io.extentd.extent.memory.Arena;
  */
 final class Tree {
   /** Enough for 2^48 nodes, which is more than there are addresses for. */
-  private static final int MAX_DEPTH = 96;
+  static final int MAX_DEPTH = 96;
 
   private final Arena arena;
   private final Garbage garbage;
-  private final SearchKey key = new SearchKey();
+
+  /** The key that {@link #remove} is after. */
+  private final SearchKey doomed = new SearchKey();
 
   // The nodes that the last search passed, and the side by which it left each.
   private final long[] path = new long[MAX_DEPTH];
@@ -59,6 +61,10 @@ final class Tree {
     return new Version(root, sequence, length, tombstones);
   }
 
+  long root() {
+    return root;
+  }
+
   long sequence() {
     return sequence;
   }
@@ -76,8 +82,7 @@ final class Tree {
    *
    * @param now the sequence number from here on, which must be above that of every version
    */
-  void put(byte[] keyBytes, int keyLength, long value, long now) {
-    key.set(keyBytes, keyLength);
+  void put(SearchKey key, long value, long now) {
     int depth = 0;
     long node = root;
     while (node != 0) {
@@ -91,7 +96,7 @@ final class Tree {
       node = Node.child(node, side);
     }
     if (node == 0) {
-      insert(depth, value, now);
+      insert(key, depth, value, now);
     } else {
       replace(depth, value, now);
     }
@@ -102,8 +107,8 @@ final class Tree {
   /** Removes a key, if it is there. It may overdraw the arena, so that a full tree can shrink. */
   void remove(byte[] keyBytes) {
     sequence++;
-    key.set(keyBytes, keyBytes.length);
-    if (key.find(root) != 0) {
+    doomed.set(keyBytes, keyBytes.length);
+    if (doomed.find(root) != 0) {
       long top = thaw(root);
       root = target(removeBelow(isRed(link(top, LEFT)) ? top : top | RED));
       length--;
@@ -112,11 +117,11 @@ final class Tree {
 
   /** Frees all that was made since {@link #begin}, which must have frozen the whole tree. */
   void discardChanges() {
-    discardBelow(root);
     garbage.undoRun();
+    discardBelow(root);
   }
 
-  private void insert(int depth, long value, long now) {
+  private void insert(SearchKey key, int depth, long value, long now) {
     long leaf = 0;
     try {
       leaf = arena.allocate(Node.size(key.length()));
@@ -189,7 +194,7 @@ final class Tree {
   /** Removes the key, which is at or below the link. The link or its left child is red. */
   private long removeBelow(long top) {
     long link = top;
-    if (key.compareTo(target(link)) < 0) {
+    if (doomed.compareTo(target(link)) < 0) {
       link = lendRed(link, LEFT);
       setLink(target(link), LEFT, removeBelow(thaw(link(target(link), LEFT))));
       return balance(link);
@@ -204,7 +209,7 @@ final class Tree {
     link = lendRed(link, RIGHT);
     long node = target(link);
     long right = thaw(link(node, RIGHT));
-    if (key.compareTo(node) != 0) {
+    if (doomed.compareTo(node) != 0) {
       setLink(node, RIGHT, removeBelow(right));
       return balance(link);
     }

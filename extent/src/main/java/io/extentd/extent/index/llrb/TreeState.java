@@ -10,6 +10,7 @@ final class TreeState {
   final Arena arena;
   final Garbage garbage;
   final Tree tree;
+  final PutQueue puts;
   final Versions versions;
 
   private volatile long memoryBytes;
@@ -18,6 +19,7 @@ final class TreeState {
     this.arena = new Arena(options.capacityBytes());
     this.garbage = new Garbage(arena);
     this.tree = new Tree(arena, garbage);
+    this.puts = new PutQueue(arena, options.capacityBytes(), tree);
     this.versions = new Versions(id, new Version(0, options.sequence(), 0, 0), this::release);
   }
 

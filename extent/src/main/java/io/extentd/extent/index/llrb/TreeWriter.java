@@ -13,6 +13,7 @@ import java.util.Objects;
 final class TreeWriter implements EntryWriter {
   private final TreeState state;
   private final Tree tree;
+  private final PutQueue puts;
   private final Version base;
   private final boolean mayClaim;
   private boolean begun;
@@ -28,6 +29,7 @@ final class TreeWriter implements EntryWriter {
   TreeWriter(TreeState state, boolean mayClaim) {
     this.state = state;
     this.tree = state.tree;
+    this.puts = state.puts;
     this.mayClaim = mayClaim;
     this.base = state.versions.beginTurn();
     state.sweep();
@@ -36,13 +38,15 @@ final class TreeWriter implements EntryWriter {
   @Override
   public void set(byte[] key, int keyLength, ByteBuffer value, int valueOffset, int valueLength) {
     long now = prepare(key, keyLength) + 1;
-    tree.put(key, keyLength, Value.create(state.arena, now, value, valueOffset, valueLength), now);
+    puts.makeRoomFor(valueLength);
+    puts.put(key, keyLength, Value.create(state.arena, now, value, valueOffset, valueLength), now);
   }
 
   @Override
   public void tombstone(byte[] key, int keyLength) {
     long now = prepare(key, keyLength) + 1;
-    tree.put(key, keyLength, Value.createTombstone(state.arena, now), now);
+    puts.makeRoomFor(0);
+    puts.put(key, keyLength, Value.createTombstone(state.arena, now), now);
   }
 
   void apply(Mutation mutation) {
@@ -53,6 +57,7 @@ final class TreeWriter implements EntryWriter {
       case TOMBSTONE -> tombstone(key, key.length);
       case DELETE -> {
         prepare(key, key.length);
+        puts.drain();
         tree.remove(key);
       }
     }
@@ -68,21 +73,24 @@ final class TreeWriter implements EntryWriter {
     }
     long cas = entry.cas() == 0 ? latest + 1 : entry.cas();
     byte[] bytes = entry.value();
+    puts.makeRoomFor(bytes.length);
     long value =
         entry.deleted()
             ? Value.createTombstone(state.arena, cas)
             : Value.create(state.arena, cas, ByteBuffer.wrap(bytes), 0, bytes.length);
-    tree.put(key, key.length, value, Math.max(cas, Math.max(latest, base.sequence + 1)));
+    puts.put(key, key.length, value, Math.max(cas, Math.max(latest, base.sequence + 1)));
   }
 
   /** Raises the sequence number to at least a value. */
   void advanceTo(long sequence) {
     begin();
+    puts.drain();
     tree.advanceTo(sequence);
   }
 
-  /** Returns the sequence number of the last mutation. */
-  long sequence() {
+  /** Completes the mutations so far, and returns the sequence number of the last. */
+  long complete() {
+    puts.drain();
     return begun ? tree.sequence() : base.sequence;
   }
 
@@ -90,6 +98,7 @@ final class TreeWriter implements EntryWriter {
   void undo() {
     if (begun && !claimed) {
       begun = false;
+      puts.discard();
       tree.discardChanges();
     }
   }
@@ -101,7 +110,15 @@ final class TreeWriter implements EntryWriter {
     }
     closed = true;
     try {
-      if (claimed || sequence() > base.sequence) {
+      puts.drain();
+    } finally {
+      endTurn();
+    }
+  }
+
+  private void endTurn() {
+    try {
+      if (claimed || complete() > base.sequence) {
         state.publish(base, tree.toVersion(), claimed);
       }
     } finally {
@@ -118,7 +135,7 @@ final class TreeWriter implements EntryWriter {
     Objects.checkFromToIndex(0, keyLength, key.length);
     Keys.checkLength(keyLength);
     begin();
-    return tree.sequence();
+    return puts.sequence();
   }
 
   /** The claim waits for the first mutation, so that the owner can read the tree until then. */

@@ -36,12 +36,12 @@ class LlrbModelTest {
 
   @ParameterizedTest(name = "mvcc {0}, {1} keys, capacity {2}, seed {3}")
   @CsvSource({
-    "false, 6, 1000000, 1",
-    "true, 6, 1000000, 2",
-    "false, 40, 1000000, 3",
-    "true, 40, 1000000, 4",
-    "false, 300, 1000000, 5",
-    "true, 300, 1000000, 6",
+    "false, 6, 1000000000, 1",
+    "true, 6, 1000000000, 2",
+    "false, 40, 1000000000, 3",
+    "true, 40, 1000000000, 4",
+    "false, 300, 1000000000, 5",
+    "true, 300, 1000000000, 6",
     "false, 300, 36864, 7",
     "true, 300, 36864, 8"
   })
@@ -91,7 +91,7 @@ class LlrbModelTest {
 
   private void writeRun() {
     try (EntryWriter writer = tree.writer()) {
-      for (int i = random.nextInt(12); i > 0; i--) {
+      for (int i = random.nextInt(24); i > 0; i--) {
         Mutation set = Mutation.set(anyKey(), anyValue());
         byte[] padded = Arrays.copyOf(set.key(), set.key().length + 9);
         Arrays.fill(padded, set.key().length, padded.length, (byte) 7);

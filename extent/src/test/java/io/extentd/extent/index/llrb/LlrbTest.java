@@ -83,6 +83,24 @@ class LlrbTest {
   }
 
   @Test
+  void aWriterThatFillsTheTreeIsRefusedAtThePutThatDoesNotFit() {
+    ByteBuffer value = ByteBuffer.allocate(8 << 20);
+    try (Llrb full = Llrb.create("full", LlrbOptions.MVCC.withCapacityBytes(30 << 20))) {
+      int accepted = 0;
+      try (EntryWriter writer = full.writer()) {
+        // Small puts wait in the queue while large ones use up the room.
+        for (; accepted < 15; accepted++) {
+          writer.set(key(accepted), 8, value, 0, accepted % 4 == 3 ? value.limit() : 1);
+        }
+        assertThatThrownBy(() -> writer.set(key(15), 8, value, 0, value.limit()))
+            .hasMessageStartingWith("LIMIT_EXCEEDED");
+      }
+      assertThat(full.statistics().entries()).isEqualTo(accepted);
+      assertThat(full.memoryBytes()).isLessThanOrEqualTo(30 << 20);
+    }
+  }
+
+  @Test
   void everyEntryIsAsLikelyToBePicked() {
     Random random = new Random(1);
     random.ints(0, 50).distinct().limit(50).forEach(i -> tree.set(key(i), VALUE));
