@@ -57,9 +57,10 @@ final class Flush {
   /** Returns the newest level if the flush is to merge with it, or else none. */
   private List<Level> levelToJoin() {
     List<Level> levels = parts.catalog().peek().levels();
-    // Writers are about to wait for the flush of a full level, so that takes the shortest way.
+    // Memory that fills between commits means that writers may soon wait, so take the shortest way.
     if (commit == null
         || levels.isEmpty()
+        || !parts.catalog().commit().includes(levels.get(0))
         || !parts.options().merges()
         || memory.stream().anyMatch(MemoryLevel::isFull)) {
       return List.of();

@@ -155,7 +155,10 @@ final class Folders {
   long usableBytes() throws IOException {
     long least = Long.MAX_VALUE;
     for (Path folder : tableFolders) {
-      least = Math.min(least, disk.space(folder).usableBytes());
+      // A disk path that is new has no folder until the first table is written.
+      if (disk.exists(folder)) {
+        least = Math.min(least, disk.space(folder).usableBytes());
+      }
     }
     return least;
   }

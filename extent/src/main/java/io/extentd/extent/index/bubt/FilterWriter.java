@@ -7,7 +7,7 @@ import java.util.List;
 
 /** Writes the {@link FilterPart}s of a tree as its keys go by. Not thread-safe. */
 final class FilterWriter {
-  static final int PART_KEYS = 512 << 10;
+  static final int PART_KEYS = 1 << 20;
 
   // Hashes are kept in small arrays, which need no copying as they grow and no large free space.
   private static final int CHUNK_KEYS = 4 << 10;

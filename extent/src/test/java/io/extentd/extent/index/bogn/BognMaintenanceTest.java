@@ -42,6 +42,19 @@ class BognMaintenanceTest extends BognFixture {
   }
 
   @Test
+  void levelsMergeIntoADiskPathThatIsNew(@TempDir Path folder) {
+    try (Bogn local = Bogn.open(folder, STILL)) {
+      for (int i = 0; i < 2; i++) {
+        local.set(key(i), value(i));
+        local.commit(NO_DATA).join();
+      }
+    }
+    try (Bogn local = Bogn.open(folder, MERGING.with("bubt.diskpaths", folder.resolve("new")))) {
+      eventually(() -> assertThat(local.snapshots()).hasSize(1));
+    }
+  }
+
+  @Test
   void removingAClosedIndexLeavesOtherFilesAlone() throws IOException {
     Settings settings =
         STILL.with("logpath", "/log").with("bubt.diskpaths", "/a").with("bubt.valuelog", true);

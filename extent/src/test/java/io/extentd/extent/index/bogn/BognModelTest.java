@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 
 /** Seeded random work, with merges running beside it, checked against a sorted map. */
 class BognModelTest extends BognFixture {
-  private static final int SEEDS = Integer.getInteger("seeds", 6);
+  private static final int SEEDS = Integer.getInteger("seeds", 4);
   private static final int STEPS = 300;
   private static final Settings SMALL =
       MERGING

@@ -126,6 +126,15 @@ class BognSettingsTest extends BognFixture {
     assertThat(levels()).hasSize(levels);
   }
 
+  @Test
+  void aFlushStartsALevelWhateverTheRatioIfMemoryHasFilledSinceTheLastCommit() {
+    open(STILL.with("compacttick", "1h").with("flushratio", 0.01).with("memory", "256KiB"));
+    put(0, 1200, 1);
+    eventually(() -> assertThat(index.statistics().diskLevels()).isEqualTo(1));
+    putAndCommit(1200, 1300, 1);
+    assertThat(levels()).containsExactly(100L, 1200L);
+  }
+
   @ParameterizedTest
   @CsvSource({"0.5,400,2", "0.5,600,1", "0.3,400,1", "0.8,600,2"})
   void compactratioDecidesWhetherNeighboursMerge(double ratio, int entries, int levels) {

@@ -206,19 +206,27 @@ class BubtTest {
   @Test
   void theFilterSpansPartsAndPassesFewAbsentKeys() {
     int count = FilterWriter.PART_KEYS + 20_000;
-    try (Bubt tree =
-        build(Settings.of(Map.of("filterprefix", 16, "zblocksize", 512)), numbered(count, 0))) {
-      int passed = 0;
+    BubtFiles files =
+        new BubtFiles(disk, Settings.of(Map.of("filterprefix", 16, "zblocksize", 512)));
+    SortedEntries reused = new SortedEntries(numbered(1, 0));
+    reused.seekExact(key(0));
+    try (BubtBuilder builder = files.create(FILE)) {
       for (int i = 0; i < count; i++) {
+        System.arraycopy(key(i), 0, reused.key(), 0, 16);
+        builder.add(reused);
+      }
+      builder.finish(NO_DATA);
+    }
+    try (Bubt tree = files.open(FILE)) {
+      int passed = 0;
+      for (int i = 0; i < count; i += 10) {
         byte[] key = key(i);
-        if (!tree.mightContain(key, 16, KeyFilter.hash(key, 16))) {
-          throw new AssertionError("key " + i + " is not in the filter");
-        }
         key[15]++;
         passed += tree.mightContain(key, 16, KeyFilter.hash(key, 16)) ? 1 : 0;
       }
-      assertThat(passed).isLessThan(count / 300);
+      assertThat(passed).isLessThan(count / 10 / 400);
       assertThat(tree.wholeFilter()).isEmpty();
+      // This also finds each key in the filter.
       tree.validate();
     }
   }
