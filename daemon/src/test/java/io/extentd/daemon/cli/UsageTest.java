@@ -1,0 +1,95 @@
+package io.extentd.daemon.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.extentd.daemon.cli.InProcessRun.Gate;
+import java.io.InputStream;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.FieldSource;
+
+class UsageTest {
+  @ParameterizedTest
+  @FieldSource("io.extentd.daemon.cli.Subcommands#NAMES")
+  void everyCommandHasHelpWithExamplesThatParse(String name) {
+    List<String> help = extentd(name, "--help").succeeds();
+    assertThat(extentd("help", name).succeeds()).isEqualTo(help);
+    assertThat(help.get(0)).startsWith("Usage: extentd " + name);
+    assertThat(extentd("--help").succeeds()).anyMatch(line -> line.startsWith("  " + name + " "));
+
+    List<String> examples = help.subList(help.indexOf("Examples:") + 1, help.size());
+    assertThat(examples).isNotEmpty().allMatch(line -> line.contains("extentd " + name));
+    for (String example : examples) {
+      String command = example.substring(example.indexOf("extentd ")).split(" +[|>#]")[0];
+      List<String> words = List.of(command.split(" "));
+      var parser = Subcommands.parser(name);
+      parser.parseArgs(words.subList(2, words.size()).toArray(String[]::new));
+      if (parser.getCommand() instanceof ClientCommand client) {
+        client.checkUsage();
+      }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource(
+      delimiter = '|',
+      textBlock =
+          """
+          --json                                    | name a command
+          publish x                                 | no command "publish"
+          put                                       | missing required parameter: 'EXTENT'
+          put x --jsnol                             | unknown option: '--jsnol'
+          put x --raw --jsonl                       | not both
+          put x --delay 90                          | "90" is not a duration
+          put x --at tomorrow                       | not a time with a zone
+          put x --delay 1s --at 2027-01-01T09:00Z   | not both
+          get x first                               | ADDRESS: "first" is not a whole number
+          get x 18446744073709551616                | not a whole number
+          get x 1 2                                 | unexpected argument: '2'
+          read x --count -1                         | not a whole number
+          create x --keys sorted                    | [increasing, random, timer]
+          create x --keys timer --engine chunky     | only increasing keys
+          create x --max-size lots                  | not a size
+          retain x                                  | give --max-age
+          retain x --max-age 0                      | above 0
+          retain x --keep-all --until-consumed      | no other
+          tail x --from start                       | not first, end or an address
+          tail x --since yesterday                  | nor a duration ago
+          tail x --from end --since 1h              | not both
+          tail x --consumer=                        | 1 to 255 bytes
+          seek x ceiling                            | needs a key
+          seek x last 1                             | takes no number
+          seek x middle                             | not first, last
+          reschedule x 1                            | --delay or --at
+          list --server 127.0.0.1:port              | --server
+          list                                      | EXTENTD_SERVER
+          serve --listen 7420                       | not HOST:PORT
+          serve --listen 127.0.0.1:65536            | not HOST:PORT
+          serve --listen 127.0.0.1:0 --data=        | name a folder
+          serve --listen 127.0.0.1:0 --set size     | KEY=VALUE
+          serve --listen 127.0.0.1:0 --set limits.mesagesize=1 | did you mean "limits.messagesize"
+          """)
+  void wrongUsageIsOneLineAndStatus2(String command, String cause) {
+    Run run = extentd(command.split(" "));
+    assertThat(run.fails(2, "INVALID_ARGUMENT")).contains(cause).endsWith("--help");
+    assertThat(run.bytes()).isEmpty();
+  }
+
+  @Test
+  void aNameThatIsTooLongOrNotUtf8IsWrongUsage() {
+    assertThat(extentd("info", "é".repeat(128)).fails(2, "INVALID_ARGUMENT")).contains("256");
+    assertThat(extentd("info", "caf\uFFFD").fails(2, "INVALID_ARGUMENT")).contains("not UTF-8");
+  }
+
+  /** The malformed variable keeps a command that slips through from reaching any daemon. */
+  private static Run extentd(String... arguments) {
+    return new InProcessRun(
+        Map.of("EXTENTD_SERVER", "127.0.0.1:none"),
+        InputStream.nullInputStream(),
+        Gate.OPEN,
+        arguments);
+  }
+}
