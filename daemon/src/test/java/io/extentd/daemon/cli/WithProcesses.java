@@ -1,0 +1,68 @@
+package io.extentd.daemon.cli;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** Tests that run the packaged jar through the launcher, in the "C" locale, on this test's JDK. */
+abstract class WithProcesses {
+  static final String LAUNCHER = System.getProperty("extentd.launcher");
+  static final String JAR = System.getProperty("extentd.jar");
+
+  @TempDir Path folder;
+
+  private final List<ProcessRun> started = new ArrayList<>();
+  private String server = "127.0.0.1:0";
+
+  @AfterEach
+  void killAll() {
+    started.forEach(ProcessRun::kill);
+  }
+
+  /** Starts a daemon on the test's folder, at the address of the one before if there was one. */
+  final ProcessRun serve(String... options) throws IOException {
+    ProcessRun daemon = extentd(concat(List.of("serve", "--listen", server), options));
+    server = daemon.address();
+    return daemon;
+  }
+
+  final String server() {
+    return server;
+  }
+
+  final ProcessRun extentd(String... arguments) throws IOException {
+    return start(command(concat(List.of(LAUNCHER), arguments)));
+  }
+
+  /** Runs a shell script, in which {@code $0} is the launcher. */
+  final ProcessRun shell(String script) throws IOException {
+    return start(command("sh", "-c", script, LAUNCHER));
+  }
+
+  final ProcessBuilder command(String... words) {
+    ProcessBuilder builder = new ProcessBuilder(words).directory(folder.toFile());
+    Map<String, String> variables = builder.environment();
+    // The JVM announces the last two on standard error.
+    variables.keySet().removeAll(List.of("LC_ALL", "JAVA_TOOL_OPTIONS", "JDK_JAVA_OPTIONS"));
+    variables.put("LANG", "C");
+    variables.put("JAVA_HOME", System.getProperty("java.home"));
+    variables.put("EXTENTD_JAR", JAR);
+    variables.put("EXTENTD_SERVER", server);
+    return builder;
+  }
+
+  final ProcessRun start(ProcessBuilder command) throws IOException {
+    ProcessRun run = new ProcessRun(command, folder);
+    started.add(run);
+    return run;
+  }
+
+  private static String[] concat(List<String> first, String... rest) {
+    return Stream.concat(first.stream(), Stream.of(rest)).toArray(String[]::new);
+  }
+}
