@@ -106,8 +106,9 @@ public final class DocExamples {
   }
 
   private void compile(Path scratch) throws IOException {
-    Path source = scratch.resolve("Page.java");
-    Files.writeString(source, imports + " public class Page { " + String.join("\n", lines) + "}");
+    Path source = scratch.resolve("Examples.java");
+    Files.writeString(
+        source, imports + " public class Examples { " + String.join("\n", lines) + "}");
     ByteArrayOutputStream errors = new ByteArrayOutputStream();
     int status =
         ToolProvider.getSystemJavaCompiler()
@@ -121,7 +122,7 @@ public final class DocExamples {
     URL[] classes = {scratch.toUri().toURL()};
     try (URLClassLoader loader = new URLClassLoader(classes, getClass().getClassLoader())) {
       loader.setDefaultAssertionStatus(true);
-      Class<?> compiled = loader.loadClass("Page");
+      Class<?> compiled = loader.loadClass("Examples");
       for (int i = 0; i < examples; i++) {
         Path dir = Files.createDirectory(scratch.resolve("example" + i));
         try {

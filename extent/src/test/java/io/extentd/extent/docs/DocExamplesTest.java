@@ -13,7 +13,7 @@ class DocExamplesTest {
   @CsvSource(
       delimiter = '|',
       value = {
-        "java | int x = missing();                | Page.java:4",
+        "java | int x = missing();                | Examples.java:4",
         "java | assert !Files.isDirectory(dir);   | example 1",
         "java | System.out.println(1 + 1); // 3   | it prints 2",
         "sh   | ls                                | no Java example"
