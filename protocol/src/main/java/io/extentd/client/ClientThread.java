@@ -35,8 +35,8 @@ final class ClientThread extends FastThreadLocalThread {
     if (isLoopCurrent()) {
       throw new ExtentException(
           ErrorCode.INVALID_ARGUMENT,
-          "a blocking call cannot run on the client's event loop; use its Async form, or chain it"
-              + " with an executor");
+          "the client's event loop cannot wait, though what was asked goes ahead; use the call's"
+              + " Async form, or chain it with an executor");
     }
   }
 
