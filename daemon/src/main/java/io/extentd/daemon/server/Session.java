@@ -199,7 +199,7 @@ final class Session {
           if (page.count() == 0) {
             throw new ExtentException(
                 ErrorCode.NOT_FOUND,
-                "%s has no message at address %s; seek to find one that it has"
+                "%s has no message at address %s; seek to find one"
                     .formatted(handle.extent.id(), Long.toUnsignedString(address)));
           }
           return () -> request.answer(page, memory);
