@@ -40,7 +40,7 @@ final class Handle {
     this.extent = extent;
   }
 
-  /** Returns why the daemon no longer has the handle, or null. */
+  /** Returns the error for an extent that a reconnect found deleted, or null. */
   @Nullable ExtentException loss() {
     return loss;
   }
@@ -49,7 +49,17 @@ final class Handle {
   Call reopening() {
     Requests.Open request =
         new Requests.Open(extent.id(), OpenOptions.existing(), OptionalLong.of(extent.serial()));
-    return new Call(id, FrameType.OPEN, request, frame -> loss = null, failure -> loss = failure);
+    return new Call(id, FrameType.OPEN, request, frame -> {}, this::notReopened);
+  }
+
+  // Any other refusal is the daemon's trouble and may pass. Failing the changes under way with it
+  // would hide that they may have been made.
+  private void notReopened(ExtentException refusal) {
+    if (refusal.code() == ErrorCode.NOT_FOUND) {
+      loss = refusal;
+    } else {
+      link.disconnect(refusal);
+    }
   }
 
   void acknowledged(Ack ack) {

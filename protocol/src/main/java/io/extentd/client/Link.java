@@ -70,6 +70,7 @@ final class Link {
   private @Nullable Connection connection;
   private volatile @Nullable Welcome welcome;
   private boolean closing;
+  private boolean releasing;
   private String lastProblem = "";
   private long lostNanos;
   private long backoffMillis = MIN_BACKOFF_MILLIS;
@@ -217,6 +218,12 @@ final class Link {
     }
   }
 
+  void disconnect(ExtentException reason) {
+    if (connection != null) {
+      connection.close(reason);
+    }
+  }
+
   private void dial() {
     if (stage == Stage.CLOSED) {
       return;
@@ -236,7 +243,9 @@ final class Link {
     tickEvery(MILLISECONDS.toNanos(answer.heartbeatMillis()) / 4);
     stage = Stage.REOPENING;
     for (Handle handle : handles.values()) {
-      restoring.add(handle.reopening());
+      if (handle.loss() == null) {
+        restoring.add(handle.reopening());
+      }
     }
     advance();
     connected.complete(null);
@@ -367,17 +376,15 @@ final class Link {
 
   /** Goes on with a close that has been waiting for handles and calls. */
   void checkIdle() {
-    if (closing && stage != Stage.CLOSED && handles.isEmpty() && calls.isEmpty()) {
-      closing = false;
+    if (closing && !releasing && stage != Stage.CLOSED && handles.isEmpty() && calls.isEmpty()) {
+      releasing = true;
       producers.release(this::shutDown);
     }
   }
 
   private void shutDown() {
     stage = Stage.CLOSED;
-    if (connection != null) {
-      connection.close(closedError());
-    }
+    disconnect(closedError());
     calls.failEach(call -> closedError());
     List.copyOf(subscriptions.values()).forEach(subscription -> subscription.drop(closedError()));
     loop.shutdownGracefully(0, 0, MILLISECONDS);

@@ -83,10 +83,9 @@ abstract class Subscription<E> {
   }
 
   private @Nullable ExtentException lost() {
-    ExtentException loss = handle.loss();
-    return loss != null && loss.code() == ErrorCode.NOT_FOUND
-        ? new ExtentException(ErrorCode.DELETED, handle.extent.id() + " was deleted")
-        : loss;
+    return handle.loss() == null
+        ? null
+        : new ExtentException(ErrorCode.DELETED, handle.extent.id() + " has been deleted");
   }
 
   /** Returns the call that puts the subscription in place again, or else ends it. */

@@ -224,6 +224,22 @@ class ClientTest {
   }
 
   @Test
+  void aChangeWaitsOutADaemonThatCannotOpenItsHandleYet() throws IOException {
+    connectAndOpen();
+    CompletableFuture<Position> put = extent.putAsync(bytes("a"));
+    answerRegister();
+    daemon.expect(FrameType.PUT);
+    daemon.close();
+
+    welcome();
+    daemon.refuse(daemon.expect(FrameType.OPEN), ErrorCode.LIMIT_EXCEEDED);
+    welcome();
+    answerOpen();
+    store(daemon.expect(FrameType.PUT));
+    await(put);
+  }
+
+  @Test
   void aDamagedPageIsNeverHandedOver() throws IOException {
     connectAndOpen();
     ByteBuffer batch = new Batch().add(1, bytes("payload")).encode();

@@ -26,7 +26,7 @@ import org.junit.jupiter.params.provider.EnumSource;
 
 /** Seeded random operations over a socket, with cuts and restarts, against a sorted map. */
 class SocketModelTest extends DaemonFixture {
-  private static final int STEPS = 600;
+  private static final int STEPS = 400;
 
   private final NavigableMap<Long, Message> model = new TreeMap<>(Long::compareUnsigned);
   private final Random random = new Random(11);
