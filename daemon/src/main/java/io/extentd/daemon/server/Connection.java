@@ -77,8 +77,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
     }
   }
 
-  // A fault must not leave the client waiting for an answer that will never come.
-  private void guard(Runnable task) {
+  /** Runs a task, whose fault must not leave the client waiting for an answer in vain. */
+  void guard(Runnable task) {
     try {
       task.run();
     } catch (RuntimeException | Error e) {

@@ -26,22 +26,25 @@ final class Request {
   }
 
   void answer(Fields fields) {
-    connection.outbox.send(FrameType.OK, id, fields);
-    connection.finished(this);
+    end(() -> connection.outbox.send(FrameType.OK, id, fields));
   }
 
   void answer(Page page, PageMemory memory) {
-    connection.outbox.send(FrameType.OK, id, page, memory);
-    connection.finished(this);
+    end(() -> connection.outbox.send(FrameType.OK, id, page, memory));
   }
 
   void refuse(Throwable failure) {
-    connection.outbox.sendError(id, failure);
-    connection.finished(this);
+    end(() -> connection.outbox.sendError(id, failure));
   }
 
   /** Ends a request that gets no answer. */
   void ignore() {
+    end(() -> {});
+  }
+
+  // Even if there is no memory for the answer, the request's share of the budget must go back.
+  private void end(Runnable send) {
+    connection.guard(send);
     connection.finished(this);
   }
 

@@ -54,7 +54,7 @@ final class Session {
       } else {
         dispatch(type, request, frame.fields());
       }
-    } catch (RuntimeException e) {
+    } catch (RuntimeException | Error e) {
       request.refuse(e);
     } finally {
       if (!lent) {
