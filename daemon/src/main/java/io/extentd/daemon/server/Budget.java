@@ -33,7 +33,7 @@ final class Budget {
     return hasWaiters || isUsedUp();
   }
 
-  /** Returns whether it is time to take memory back from stalled peers, before others wait. */
+  /** Returns whether it is time to save, and to take memory back from stalled peers. */
   boolean isScarce() {
     return hasWaiters || usedBytes.get() > limitBytes / 2;
   }

@@ -42,6 +42,10 @@ final class Outbox {
     return channel.isWritable();
   }
 
+  boolean isEmpty() {
+    return unwritten == 0;
+  }
+
   /** Returns for how long no frame has left, although one waits. */
   long stalledNanos(long nowNanos) {
     return unwritten == 0 ? 0 : nowNanos - progressNanos;
@@ -128,6 +132,9 @@ final class Outbox {
           unwritten--;
           progressNanos = System.nanoTime();
           shared.answerMemory.give(bytes);
+          if (unwritten == 0 && connection.reads.hasWaiting()) {
+            connection.post(connection.reads::startSome);
+          }
         });
   }
 

@@ -14,6 +14,7 @@ import java.util.function.IntFunction;
  */
 final class PageMemory implements IntFunction<ByteBuffer> {
   private static final int TOLERATED_WASTE_BYTES = 4 << 10;
+  private static final int SCARCE_PAGE_BYTES = 32 << 10;
 
   private final Budget budget;
   private final List<ByteBuf> buffers = new ArrayList<>(1);
@@ -21,6 +22,11 @@ final class PageMemory implements IntFunction<ByteBuffer> {
 
   PageMemory(Budget budget) {
     this.budget = budget;
+  }
+
+  /** Returns a page's budget: small while memory is scarce, so that the rest goes a long way. */
+  int allow(int wantedBytes) {
+    return budget.isScarce() ? Math.min(wantedBytes, SCARCE_PAGE_BYTES) : wantedBytes;
   }
 
   @Override

@@ -58,6 +58,10 @@ final class Reads {
     return running == 0 && waiting.isEmpty();
   }
 
+  boolean hasWaiting() {
+    return !waiting.isEmpty();
+  }
+
   void startSome() {
     while (!waiting.isEmpty() && (closed || mayStart())) {
       Read read = waiting.remove();
@@ -68,7 +72,9 @@ final class Reads {
   }
 
   private boolean mayStart() {
-    return running < MAX_RUNNING && runningBytes < MAX_RUNNING_BYTES && connection.outbox.hasRoom();
+    Outbox outbox = connection.outbox;
+    boolean hasRoom = shared.answerMemory.isScarce() ? outbox.isEmpty() : outbox.hasRoom();
+    return hasRoom && running < MAX_RUNNING && runningBytes < MAX_RUNNING_BYTES;
   }
 
   /** Fails the reads that have not started. */

@@ -214,10 +214,11 @@ final class Session {
         handle,
         Math.max(budget, LIKELY_MESSAGE_BYTES),
         memory -> {
-          Page page =
-              memory.fit(
-                  handle.extent.getMany(
-                      range.address(), range.count(), range.maxAddress(), budget, memory));
+          int allowed = memory.allow(budget);
+          Page read =
+              handle.extent.getMany(
+                  range.address(), range.count(), range.maxAddress(), allowed, memory);
+          Page page = memory.fit(read);
           return () -> request.answer(page, memory);
         },
         request::refuse);

@@ -100,7 +100,8 @@ final class StreamSubscription extends Subscription {
 
   @Override
   Runnable poll(PageMemory memory) {
-    Delivery delivery = Objects.requireNonNull(stream).poll(Integer.MAX_VALUE, pageBytes, memory);
+    int budget = memory.allow(pageBytes);
+    Delivery delivery = Objects.requireNonNull(stream).poll(Integer.MAX_VALUE, budget, memory);
     Outbox outbox = connection.outbox;
     if (delivery instanceof Delivery.Messages messages) {
       Page page = memory.fit(messages.page());

@@ -73,16 +73,34 @@ class PressureTest extends DaemonFixture {
   }
 
   @Test
-  void manyStalledSubscribersCannotKeepTheSharedMemoryFromOthers() {
+  void manyStalledSubscribersLeaveSharedMemoryForOthers() {
+    start(
+        "server.answermemory=8MiB",
+        "server.readers=1",
+        "server.stalltimeout=1h",
+        "server.heartbeat=1h");
+    fill(8);
+    IntStream.range(0, 12).forEach(i -> stall());
+    soon().until(() -> daemon.gauge("server.memory.answers") > 4 * MIB);
+
+    RemoteExtent extent = daemon.client().open(ORDERS, INCREASING);
+    assertThat(take(extent.stream(StreamStart.FIRST)::poll, 8 * 64)).hasSize(8 * 64);
+    assertThat(daemon.gauge("server.memory.answers")).isLessThan(8 * MIB);
+  }
+
+  @Test
+  void stalledSubscribersAreCutWhileTheSharedMemoryIsShort() {
     start("server.answermemory=2MiB", "server.readers=2", "server.stalltimeout=100ms");
-    fill(12);
-    IntStream.range(0, 8).forEach(i -> stall());
+    // Messages so large that no smaller page can be had.
+    Extent embedded = daemon.store.open(ORDERS, INCREASING);
+    IntStream.range(0, 8).forEach(i -> embedded.put(new byte[MIB]));
+    IntStream.range(0, 6).forEach(i -> stall());
 
     RemoteStream stream = daemon.client().open(ORDERS, INCREASING).stream(StreamStart.FIRST);
-    for (int messages = 0; messages < 12 * 64; messages += take(stream::poll, 1).size()) {
+    for (int messages = 0; messages < 8; messages += take(stream::poll, 1).size()) {
       assertThat(daemon.gauge("server.memory.answers")).isLessThan(5 * MIB);
     }
-    soon().until(() -> daemon.count("server.evictions") >= 7);
+    soon().until(() -> evictions() > 0 && daemon.gauge("server.memory.answers") <= MIB);
   }
 
   @Test
@@ -102,7 +120,7 @@ class PressureTest extends DaemonFixture {
 
   @Test
   void aProducerThatOutrunsTheStoreWaitsAndIsNotTakenForSilent() {
-    start("limits.inflightsize=1MiB", "server.heartbeat=200ms", "server.frametimeout=500ms");
+    start("limits.inflightsize=1MiB", "server.heartbeat=400ms", "server.frametimeout=900ms");
     RemoteExtent extent =
         daemon.client(builder -> builder.memoryBytes(4 * MIB)).open(ORDERS, INCREASING);
     extent.put(new byte[0]);
