@@ -216,6 +216,23 @@ class CommitTest {
   }
 
   @Test
+  void aRestartAfterAFailedSyncBuildsOnNothingThatOnlyTheCacheHolds() {
+    ExtentStore extent = machine.open(Kind.RANDOM);
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.SYNC && onCommitThread()) {
+            machine.disk.forgetUnsynced(path);
+            throw new IOException("Input/output error");
+          }
+        });
+    refused(ErrorCode.IO_ERROR, () -> extent.put(1, bytes("in doubt".repeat(1000))));
+    machine.kill();
+    machine.open(Kind.RANDOM).put(2, bytes("acknowledged"));
+    machine.cutPower(new Random(1));
+    assertThat(texts(machine.open(Kind.RANDOM))).hasSize(2).endsWith("acknowledged");
+  }
+
+  @Test
   void aRetryInTheSameRoundAsItsOriginalIsStoredOnce() {
     ExtentStore extent = machine.open(Kind.TIMER);
     await(machine.store().registerProducer(1));

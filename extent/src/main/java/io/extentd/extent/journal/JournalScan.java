@@ -1,7 +1,9 @@
 package io.extentd.extent.journal;
 
+import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -37,6 +39,8 @@ public final class JournalScan {
   private interface SegmentReader<T> {
     T read(ByteBuffer bytes, long salt) throws IOException;
   }
+
+  private record Range(int offset, int bytes) {}
 
   private final Segments segments;
   private final JournalPosition start;
@@ -95,6 +99,7 @@ public final class JournalScan {
     if (end.segment() > start.segment()) {
       // A killed process may have written the end record without syncing it.
       try (DiskFile before = segments.open(end.segment() - 1).file()) {
+        rewriteUnproven(end.segment() - 1, before);
         before.sync();
       }
     }
@@ -104,6 +109,7 @@ public final class JournalScan {
         LOG.info("Cutting an unacknowledged tail from {}", segments.path(end.segment()));
         Segments.zero(last.file(), end.offset(), tornEnd);
       }
+      rewriteUnproven(end.segment(), last.file());
       last.file().sync();
     } catch (IOException e) {
       last.file().close();
@@ -111,6 +117,33 @@ public final class JournalScan {
     }
     segments.freeBefore(start);
     return new Journal(segments, last, end.offset(), bytes, background);
+  }
+
+  /**
+   * Writes again the records of a segment that no later one shows to be synced. After a failed sync
+   * Linux still serves them from its cache, but no longer counts them as waiting to be written.
+   */
+  private void rewriteUnproven(long number, DiskFile file) throws IOException {
+    int first = number == start.segment() ? start.offset() : JournalFormat.SEGMENT_HEADER_BYTES;
+    Range unproven = read(number, (content, salt) -> unproven(content, salt, first));
+    ByteBuffer records = Buffers.heap(unproven.bytes());
+    file.readFully(records, unproven.offset());
+    try {
+      file.write(records.flip(), unproven.offset());
+    } catch (DiskFullException e) {
+      // A copy-on-write file system needs room even for this, and only a start can make some.
+      LOG.warn("No room to write the end of {} again", segments.path(number));
+    }
+  }
+
+  private static Range unproven(ByteBuffer content, long salt, int first) {
+    int synced = first;
+    int offset = first;
+    while (JournalFormat.isRecord(content, offset, salt)) {
+      synced = Math.max(synced, JournalFormat.syncedOffset(content, offset));
+      offset = JournalFormat.nextOffset(content, offset);
+    }
+    return new Range(synced, Math.max(0, Math.min(offset, content.limit()) - synced));
   }
 
   private JournalPosition walk(Replay consumer) throws IOException {

@@ -55,6 +55,10 @@ final class SimulatedContent {
     storedSize = size;
   }
 
+  void forgetDirty() {
+    dirtySectors.clear();
+  }
+
   private void store(int sector) {
     System.arraycopy(cached, sector * SECTOR_BYTES, stored, sector * SECTOR_BYTES, SECTOR_BYTES);
   }

@@ -113,6 +113,11 @@ public final class SimulatedDisk implements Disk {
     return next;
   }
 
+  /** Does what Linux does on a failed sync: the writes stay readable, and no sync stores them. */
+  public synchronized void forgetUnsynced(Path file) {
+    files.get(file).forgetDirty();
+  }
+
   public void intercept(Interceptor interceptor) {
     this.interceptor = interceptor;
   }
