@@ -161,6 +161,23 @@ class CommitTest {
   }
 
   @Test
+  void requestsThatEachEndARoundDoNotPutOffCheckpoints() {
+    machine.settings = Machine.TINY;
+    ExtentStore extent = machine.open(Kind.RANDOM);
+    holdCommitThread();
+    for (int key = 0; key < 1000; key++) {
+      extent.putAsync(key, new byte[100]);
+      extent.cancelAsync(key);
+    }
+    var checkpointed =
+        extent
+            .putAsync(0, bytes("last"))
+            .thenApply(last -> machine.disk.exists(Machine.ROOT.resolve("checkpoint")));
+    gate.complete(true);
+    assertThat(checkpointed.join()).isTrue();
+  }
+
+  @Test
   void aTimerCanBeCancelledAsSoonAsItsBufferedPutIsAcknowledged() {
     ExtentStore extent = machine.open(Kind.TIMER);
     holdCommitThread();

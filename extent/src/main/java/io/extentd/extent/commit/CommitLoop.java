@@ -4,6 +4,7 @@ import io.extentd.ExtentException;
 import io.extentd.extent.journal.Journal;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The commit thread. It takes every request that is waiting, writes them and syncs once, so the
@@ -55,10 +56,7 @@ final class CommitLoop implements Runnable {
     if (round.log.isEmpty()) {
       roundStartNanos = System.nanoTime();
     }
-    while (request != null) {
-      round.take(request);
-      request = round.log.isFull() ? null : queue.poll(0);
-    }
+    takeWaiting(request);
     if (round.log.isEmpty()
         || round.log.isUrgent()
         || round.log.isFull()
@@ -67,6 +65,21 @@ final class CommitLoop implements Runnable {
       betweenRounds(idle);
     } else {
       round.write();
+    }
+  }
+
+  /**
+   * Takes a bounded run of requests. The round alone is no bound: some requests never join it and
+   * others commit it, which must not put off new segments and checkpoints for ever.
+   */
+  private void takeWaiting(@Nullable Request<?> first) throws InterruptedException {
+    long endBytes = journal.totalBytes() + journal.segmentBytes();
+    Request<?> request = first;
+    for (int taken = 1; request != null; taken++) {
+      round.take(request);
+      boolean enough =
+          round.log.isFull() || taken >= RoundLog.FULL_REQUESTS || journal.totalBytes() >= endBytes;
+      request = enough ? null : queue.poll(0);
     }
   }
 

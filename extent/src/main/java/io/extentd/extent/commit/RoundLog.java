@@ -34,7 +34,7 @@ final class RoundLog {
   // Applying a round keeps the next one waiting, and timers' releases with it.
   private static final int FULL_JOURNAL_BYTES = 1 << 20;
   private static final int FULL_BULK_BYTES = 8 << 20;
-  private static final int FULL_REQUESTS = 8192;
+  static final int FULL_REQUESTS = 8192;
 
   // Each bulk chunk costs a sync of its own, which only a very large batch always repays.
   private static final int MAX_BULK_CHUNKS = 4;

@@ -91,6 +91,11 @@ public final class Journal implements Closeable {
     return new JournalPosition(current.number(), offset);
   }
 
+  /** Returns the size at which a segment is full. */
+  public int segmentBytes() {
+    return segments.segmentBytes();
+  }
+
   /** Returns the bytes replayed at the start and appended since. */
   public long totalBytes() {
     return totalBytes;
