@@ -250,6 +250,20 @@ class CommitTest {
   }
 
   @Test
+  void aRequestThatMeetsAnErrorOfTheJvmIsAnswered() {
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    machine.disk.intercept(
+        (call, path) -> {
+          if (onCommitThread() && path.toString().endsWith(".chunk")) {
+            throw new InternalError("a fault occurred in an unsafe memory access");
+          }
+        });
+    CompletableFuture<Position> put = extent.putAsync(bytes("x"));
+    Awaitility.await().until(put::isDone);
+    refused(ErrorCode.INTERNAL, () -> await(put));
+  }
+
+  @Test
   void aRetryInTheSameRoundAsItsOriginalIsStoredOnce() {
     ExtentStore extent = machine.open(Kind.TIMER);
     await(machine.store().registerProducer(1));

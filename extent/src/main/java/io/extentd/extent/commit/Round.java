@@ -62,7 +62,7 @@ final class Round {
       request.result().completeExceptionally(Failures.of(e));
     } catch (ExtentException e) {
       request.result().completeExceptionally(e);
-    } catch (RuntimeException | OutOfMemoryError e) {
+    } catch (RuntimeException | Error e) {
       request.result().completeExceptionally(health.fail(e));
     } finally {
       precondition = null;

@@ -157,7 +157,7 @@ final class RoundLog {
         syncAndApply();
       }
       waiters.forEach(Waiter::acknowledge);
-    } catch (IOException | RuntimeException | OutOfMemoryError e) {
+    } catch (IOException | RuntimeException | Error e) {
       refuse(waiters, health.fail(e));
     }
     waiters.clear();
