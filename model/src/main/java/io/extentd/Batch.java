@@ -8,13 +8,14 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Messages to be stored together or not at all. Either all have keys, or all have due times, or
- * none has either. Payloads are copied as they are added. Not thread-safe; leave it unchanged until
- * its put has completed.
+ * none has either. Payloads are copied as they are added. A put takes the messages added so far.
+ * Not thread-safe.
  */
 public final class Batch {
   private static final int MAX_BYTES = 1 << 30;
 
   private @Nullable BatchWriter writer;
+  private boolean encoded;
 
   /** Adds a message whose key the store assigns. On a timer extent it is due at once. */
   public Batch add(byte[] payload) {
@@ -42,7 +43,9 @@ public final class Batch {
       throw new ExtentException(
           ErrorCode.INVALID_ARGUMENT,
           "a batch cannot mix messages with keys, with due times and with neither; split it");
-    } else if (!writer.fits(payload.length)) {
+    } else if (encoded || !writer.fits(payload.length)) {
+      // A put may still be reading the encoded bytes, whose header the next encoding would change.
+      encoded = false;
       writer.moveTo(ByteBuffer.allocate((int) Math.min(MAX_BYTES, 2 * needed)));
     }
     writer.add(key, payload, 0, payload.length);
@@ -67,6 +70,7 @@ public final class Batch {
     if (writer == null) {
       throw new ExtentException(ErrorCode.INVALID_ARGUMENT, "a batch needs at least one message");
     }
+    encoded = true;
     return writer.finish();
   }
 }

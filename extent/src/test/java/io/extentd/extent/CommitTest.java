@@ -177,6 +177,19 @@ class CommitTest {
     assertThat(checkpointed.join()).isTrue();
   }
 
+  @ParameterizedTest
+  @EnumSource(names = {"CHUNKY", "INCREASING"})
+  void aBatchThatGrowsWhileItsPutWaitsIsStoredAsItWas(Kind kind) {
+    ExtentStore extent = machine.open(kind);
+    holdCommitThread();
+    Batch batch = new Batch().add(bytes("a")).add(bytes("b"));
+    extent.putAsync(batch, Ack.DURABLE);
+    extent.putAsync(batch.add(bytes("c")), Ack.DURABLE);
+    gate.complete(true);
+    extent.sync();
+    assertThat(texts(extent)).containsExactly("a", "b", "a", "b", "c");
+  }
+
   @Test
   void aTimerCanBeCancelledAsSoonAsItsBufferedPutIsAcknowledged() {
     ExtentStore extent = machine.open(Kind.TIMER);
