@@ -1,5 +1,6 @@
 package io.extentd;
 
+import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -23,7 +24,7 @@ public final class OpenOptions {
 
   /** Opens an extent of this pattern, creating it if need be; another is a mismatch. */
   public static OpenOptions of(KeyPattern pattern) {
-    return new OpenOptions(pattern, null, null, false);
+    return new OpenOptions(Objects.requireNonNull(pattern, "pattern"), null, null, false);
   }
 
   /** Opens an extent of any pattern that exists; a missing one is {@code NOT_FOUND}. */

@@ -24,7 +24,10 @@ import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Every change that can be asked of a store. No method waits. Thread-safe. */
+/**
+ * Every change that can be asked of a store. No method waits. A null argument is refused on the
+ * caller's thread, since on the commit thread it would stop the store. Thread-safe.
+ */
 public final class Changes {
   private static final int MAX_CONSUMERS = 10_000;
 
@@ -42,6 +45,8 @@ public final class Changes {
 
   /** Finds or creates an extent, and counts a handle on it. */
   public CompletableFuture<StoredExtent> open(ExtentId id, OpenOptions options) {
+    Objects.requireNonNull(id, "id");
+    Objects.requireNonNull(options, "options");
     return queue.submit(Ack.DURABLE, round -> open(round, id, options));
   }
 
@@ -109,6 +114,7 @@ public final class Changes {
   /** Checks a batch on this thread, throwing if it is refused, and puts it. */
   public CompletableFuture<Positions> put(
       StoredExtent extent, ByteBuffer batch, Ack ack, RequestTag tag) {
+    Objects.requireNonNull(ack, "ack");
     CheckedBatch checked = CheckedBatch.of(batch, extent, config);
     return queue.submit(ack, Retries.once(tag, round -> puts.put(round, extent, checked)));
   }
@@ -120,6 +126,7 @@ public final class Changes {
 
   public CompletableFuture<Positions> reschedule(
       StoredExtent extent, long address, Due due, RequestTag tag) {
+    Objects.requireNonNull(due, "due");
     return queue.submit(
         Ack.DURABLE, Retries.once(tag, round -> puts.reschedule(round, extent, address, due)));
   }
@@ -148,12 +155,14 @@ public final class Changes {
   }
 
   public CompletableFuture<Void> retain(StoredExtent extent, Retention retention) {
+    Objects.requireNonNull(retention, "retention");
     return change(
         round -> round.log(round.draft(extent), new Command.Retain(extent.serial(), retention)));
   }
 
   /** Stores a consumer's next address, or removes it if that is {@code INVALID_ADDRESS}. */
   public CompletableFuture<Void> consume(StoredExtent extent, String name, long nextAddress) {
+    Objects.requireNonNull(name, "name");
     return change(
         round -> {
           Draft draft = round.draft(extent);

@@ -7,6 +7,7 @@ import io.extentd.RequestTag;
 import io.extentd.extent.state.Answers;
 import io.extentd.extent.state.Command;
 import java.io.IOException;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +23,7 @@ final class Retries {
   private Retries() {}
 
   static Request.Decision<Positions> once(RequestTag tag, Change change) {
+    Objects.requireNonNull(tag, "tag");
     return round -> {
       Positions earlier = tag.isPresent() ? earlierAnswer(round, tag) : null;
       if (earlier != null) {
