@@ -25,9 +25,12 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** A store of extents in one folder, which one process may have open at a time. Thread-safe. */
 public final class StoreManager implements Extents {
+  private static final Logger LOG = LoggerFactory.getLogger(StoreManager.class);
   private static final int ADMITTED_BYTES = 32 << 20;
   private static final int REQUEST_OVERHEAD_BYTES = 512;
   private static final int LISTENER_THREADS = 8;
@@ -267,14 +270,23 @@ public final class StoreManager implements Extents {
     return new StoreEvents() {
       @Override
       public void onCommit(int requests, long bytes, long syncNanos) {
-        observer.onCommit(requests, bytes, syncNanos);
+        tell(() -> observer.onCommit(requests, bytes, syncNanos));
       }
 
       @Override
       public void onCheckpoint(long nanos) {
-        observer.onCheckpoint(nanos);
+        tell(() -> observer.onCheckpoint(nanos));
       }
     };
+  }
+
+  /** Calls the observer, whose fault must not stop the store. */
+  private static void tell(Runnable call) {
+    try {
+      call.run();
+    } catch (RuntimeException e) {
+      LOG.warn("The store's observer threw", e);
+    }
   }
 
   @Override

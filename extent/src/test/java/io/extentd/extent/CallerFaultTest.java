@@ -10,6 +10,7 @@ import io.extentd.ExtentId;
 import io.extentd.OpenOptions;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -41,5 +42,36 @@ class CallerFaultTest {
     mistakes.forEach(mistake -> assertThatNullPointerException().isThrownBy(mistake));
     timers.cancel(timer);
     assertThat(store.failure()).isNotDone();
+  }
+
+  @Test
+  void anObserverThatThrowsStopsNothing() {
+    AtomicInteger commits = new AtomicInteger();
+    AtomicInteger checkpoints = new AtomicInteger();
+    StoreObserver faulty =
+        new StoreObserver() {
+          @Override
+          public void onCommit(int requests, long bytes, long syncNanos) {
+            throwOnce(commits);
+          }
+
+          @Override
+          public void onCheckpoint(long nanos) {
+            throwOnce(checkpoints);
+          }
+        };
+    try (StoreManager store = machine.builder().observer(faulty).open()) {
+      ExtentStore extent = store.open(Kind.INCREASING.id(), Kind.INCREASING.options());
+      while (checkpoints.get() < 2) {
+        extent.put(new byte[1000]);
+      }
+      assertThat(store.failure()).isNotDone();
+    }
+  }
+
+  private static void throwOnce(AtomicInteger calls) {
+    if (calls.incrementAndGet() == 1) {
+      throw new IllegalStateException("a fault in the observer");
+    }
   }
 }
