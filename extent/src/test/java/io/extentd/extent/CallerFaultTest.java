@@ -3,6 +3,7 @@ package io.extentd.extent;
 import static io.extentd.extent.Machine.bytes;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatNullPointerException;
+import static org.awaitility.Awaitility.await;
 
 import io.extentd.Batch;
 import io.extentd.Due;
@@ -10,6 +11,7 @@ import io.extentd.ExtentId;
 import io.extentd.OpenOptions;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
@@ -73,5 +75,15 @@ class CallerFaultTest {
     if (calls.incrementAndGet() == 1) {
       throw new IllegalStateException("a fault in the observer");
     }
+  }
+
+  @Test
+  void aStoreCanBeClosedByWhatIsChainedToItsFailure() {
+    StoreManager store = machine.builder().open();
+    ExtentStore extent = store.open(Kind.CHUNKY.id(), Kind.CHUNKY.options());
+    CompletableFuture<Void> closed = store.failure().thenRun(store::close);
+    machine.disk.cutPowerAfter(0);
+    extent.sealAsync();
+    await().until(closed::isDone);
   }
 }

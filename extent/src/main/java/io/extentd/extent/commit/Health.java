@@ -40,6 +40,7 @@ final class Health {
   }
 
   CompletableFuture<ExtentException> failure() {
-    return failure.copy();
+    // Not on the thread that failed: closing the store, the natural response, waits for that one.
+    return failure.isDone() ? failure.copy() : failure.thenApplyAsync(error -> error);
   }
 }
