@@ -89,8 +89,8 @@ public final class MessageStream implements AutoCloseable {
       startKey = key;
       return contents.endAddress();
     }
-    startKey = Position.INVALID_KEY;
     long found = extent.read(latest -> latest.ceilingKey(key)).address();
+    startKey = Position.INVALID_KEY;
     return Unsigned.min(found, contents.endAddress());
   }
 
@@ -132,10 +132,13 @@ public final class MessageStream implements AutoCloseable {
     boolean sealed = extent.isSealed();
     nextTimer = Position.NONE;
     if (startKey != Position.INVALID_KEY) {
-      address = addressOfKey(startKey);
+      long found = addressOfKey(startKey);
       if (startKey != Position.INVALID_KEY) {
+        address = found;
         return sealed ? END : IDLE;
       }
+      // If no lower key is left, a purge may have taken messages that this stream was to have.
+      address = Unsigned.below(extent.contents().floor(), found) ? found : address;
     }
     Page page =
         extent.read(
