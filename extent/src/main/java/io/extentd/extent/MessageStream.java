@@ -108,7 +108,8 @@ public final class MessageStream implements AutoCloseable {
    * Returns what there is now. It may read the disk, but does not wait for messages.
    *
    * @param allocator gives buffers with at least the room asked for; a page lies in the last one
-   * @throws ExtentException {@code DELETED}, {@code CORRUPT}, {@code CLOSED}
+   * @throws ExtentException {@code DELETED}, {@code CORRUPT}, {@code CLOSED}; or why a timer could
+   *     not be released, such as {@code DISK_FULL}, which the next poll tries again
    */
   public Delivery poll(int count, int budgetBytes, IntFunction<ByteBuffer> allocator) {
     while (true) {
@@ -118,6 +119,7 @@ public final class MessageStream implements AutoCloseable {
         throw subscription.deleted();
       }
       if (releaseFailure instanceof ExtentException failure) {
+        releaseFailure = null;
         throw failure;
       }
       Delivery delivery = attempt(count, budgetBytes, allocator);

@@ -1,11 +1,18 @@
 package io.extentd.extent;
 
 import static io.extentd.extent.Machine.bytes;
+import static io.extentd.extent.Machine.refused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.extentd.ErrorCode;
 import io.extentd.Position;
 import io.extentd.StreamStart;
+import io.extentd.extent.io.DiskFullException;
+import io.extentd.extent.io.SimulatedDisk.Call;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
@@ -28,5 +35,30 @@ class StreamTest {
     extent.purge(missed.address());
     assertThat(subscriber.next(1)).isEqualTo(new Delivery.Overtaken(missed.address()));
     assertThat(subscriber.texts(1)).containsExactly("left");
+  }
+
+  @Test
+  void aTimerThatCouldNotBeReleasedComesOnceThereIsRoom() throws Exception {
+    ExtentStore timers = machine.open(Kind.TIMER);
+    timers.put(bytes("due"));
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.WRITE) {
+            throw new DiskFullException(path);
+          }
+        });
+    Semaphore ready = new Semaphore(0);
+    MessageStream stream = timers.stream(StreamStart.FIRST, ready::release);
+    refused(ErrorCode.DISK_FULL, () -> next(stream, ready));
+    machine.disk.intercept((call, path) -> {});
+    assertThat(next(stream, ready)).isInstanceOf(Delivery.Messages.class);
+  }
+
+  private static Delivery next(MessageStream stream, Semaphore ready) throws InterruptedException {
+    Delivery delivery = stream.poll(1);
+    for (; delivery instanceof Delivery.Idle; delivery = stream.poll(1)) {
+      assertThat(ready.tryAcquire(20, TimeUnit.SECONDS)).as("woken").isTrue();
+    }
+    return delivery;
   }
 }
