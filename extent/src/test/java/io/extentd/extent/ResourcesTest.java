@@ -14,6 +14,7 @@ import io.extentd.Position;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -130,6 +131,29 @@ class ResourcesTest {
     extent.put(bytes("after"));
     machine.cutPower(new Random(1));
     assertThat(Machine.texts(machine.open(kind))).containsExactly("before", "after");
+  }
+
+  @Test
+  void aStartOnAFullDiskNeedsNoRoomForWhatWasPurged() {
+    machine.settings = Settings.EMPTY.with("journal.segmentsize", "1MiB");
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    extent.purge(fill(extent, 10).address());
+    await().until(() -> machine.files("chunks", ".chunk").isEmpty());
+    extent.put(bytes("kept"));
+    machine.kill();
+    machine.disk.setCapacityBytes(1);
+    assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("kept");
+  }
+
+  @Test
+  void aStartWithNoRoomForAnAcknowledgedMessageIsRefusedAndLosesNothing() throws IOException {
+    machine.open(Kind.CHUNKY).put(bytes("only in the journal"));
+    machine.kill();
+    machine.disk.delete(machine.files("chunks", ".chunk").get(0));
+    machine.disk.setCapacityBytes(1);
+    refused(ErrorCode.DISK_FULL, machine::store);
+    machine.disk.setCapacityBytes(Long.MAX_VALUE);
+    assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("only in the journal");
   }
 
   @Test

@@ -7,12 +7,15 @@ import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.chunky.ChunkyContents;
 import io.extentd.extent.engine.Contents;
+import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
 
@@ -25,6 +28,9 @@ public final class StateMachine {
   private final Answers answers = new Answers();
   private final Chunky chunky;
   private final Rockstor rockstor;
+
+  /** Chunks that replay found no room for, which is no loss if a later command removes them. */
+  private final Map<ChunkId, DiskFullException> unwritten = new HashMap<>();
 
   public StateMachine(Chunky chunky, Rockstor rockstor) {
     this.chunky = chunky;
@@ -60,7 +66,11 @@ public final class StateMachine {
       Command command = CommandFormat.read(record);
       if (command instanceof Command.Append c && c.body().hasRemaining()) {
         ChunkyContents after = chunks(extent(c)).appended(c.header(), c.lastKey());
-        chunky.writer().write(after.lastChunk(), c.header(), c.body());
+        try {
+          chunky.writer().write(after.lastChunk(), c.header(), c.body());
+        } catch (DiskFullException e) {
+          unwritten.put(after.lastChunk(), e);
+        }
       }
       apply(command);
     }
@@ -162,6 +172,12 @@ public final class StateMachine {
   /** Frees all that is not live. It follows the replay, and precedes any new command. */
   public void reclaimAll() throws IOException {
     chunky.deleteOrphans(this::isLive);
+    for (Map.Entry<ChunkId, DiskFullException> chunk : unwritten.entrySet()) {
+      if (isLive(chunk.getKey())) {
+        throw chunk.getValue();
+      }
+    }
+    unwritten.clear();
     List<RockstorContents> live =
         catalog.after(null).stream()
             .filter(extent -> extent.contents instanceof RockstorContents)
