@@ -10,9 +10,12 @@ import io.extentd.Due;
 import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.Retention;
+import io.extentd.extent.io.SimulatedDisk.Call;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -104,5 +107,53 @@ class RetentionTest {
     awaitTexts(control);
     assertThat(texts(unread)).containsExactly("x");
     assertThat(texts(unruled)).containsExactly("x");
+  }
+
+  @Test
+  void aYoungMessageThatArrivesBelowOldOnesAsTheyGoIsKept() {
+    ExtentStore extent = machine.open(Kind.RANDOM);
+    extent.put(1, bytes("old"));
+    extent.put(5, bytes("old, but above"));
+    raceWithRetention(extent, () -> extent.putAsync(3, bytes("young")));
+    assertThat(texts(extent)).containsExactly("young", "old, but above");
+  }
+
+  @Test
+  void aRetentionThatHasBeenLiftedRemovesNothing() {
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    extent.put(bytes("old"));
+    raceWithRetention(extent, () -> extent.retainAsync(Retention.KEEP_ALL));
+    assertThat(texts(extent)).containsExactly("old");
+  }
+
+  /** Holds a change in its sync until retention has asked to purge what was there before it. */
+  private void raceWithRetention(ExtentStore extent, Runnable change) {
+    extent.retain(Retention.KEEP_ALL.withMaxAge(HOUR));
+    CompletableFuture<Boolean> held = new CompletableFuture<>();
+    CompletableFuture<Boolean> gate = new CompletableFuture<>();
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.SYNC && Thread.currentThread().getName().equals("extentd-commit")) {
+            held.complete(true);
+            gate.join();
+          }
+        });
+    try {
+      machine.clock.step(HOUR.minusMillis(1));
+      change.run();
+      held.join();
+      machine.clock.step(HOUR.dividedBy(2));
+      await().until(RetentionTest::housekeeperWaitsForAPurge);
+    } finally {
+      gate.complete(true);
+    }
+    extent.sync();
+  }
+
+  private static boolean housekeeperWaitsForAPurge() {
+    return Thread.getAllStackTraces().entrySet().stream()
+        .filter(thread -> thread.getKey().getName().equals("extentd-housekeeper"))
+        .flatMap(thread -> Arrays.stream(thread.getValue()))
+        .anyMatch(frame -> frame.getMethodName().equals("join"));
   }
 }

@@ -1,6 +1,7 @@
 package io.extentd.extent.commit;
 
 import io.extentd.ExtentException;
+import io.extentd.Position;
 import io.extentd.Retention;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.Unsigned;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -36,6 +38,20 @@ final class Housekeeper implements Runnable {
       return contents.equals(extent.contents())
           && retention.equals(extent.retention())
           && (retention.maxAge().isZero() || Math.abs(nowMillis - atMillis) <= patienceMillis);
+    }
+  }
+
+  /** The ends of the leading messages that are too old, and that are over the size. */
+  private record Expired(long agedEnd, long excessEnd) {
+    static final Expired NONE = new Expired(0, 0);
+
+    long end() {
+      return endSparing(Position.EOX);
+    }
+
+    /** Returns the end, given a young message at an address. */
+    long endSparing(long young) {
+      return Unsigned.max(Unsigned.min(agedEnd, young), excessEnd);
     }
   }
 
@@ -86,13 +102,37 @@ final class Housekeeper implements Runnable {
       if (started.size() < MAX_PURGES_AT_ONCE
           && !extent.retention().equals(Retention.KEEP_ALL)
           && extent.contents().messages() > 0) {
-        long end = Unsigned.max(consumedEnd(extent), expiredEnd(extent, before));
-        if (Unsigned.below(extent.contents().floor(), end)) {
-          started.add(purges.purge(extent, end - 1).handle((purged, error) -> true));
-        }
+        enforce(extent, before, started);
       }
     }
     started.forEach(CompletableFuture::join);
+  }
+
+  /**
+   * Starts a purge if one is due. Its end is fixed only when it is decided, so that it spares a
+   * message, a consumer or a retention that was acknowledged while the extent was being read.
+   */
+  private void enforce(
+      StoredExtent extent, Map<StoredExtent, Checked> before, List<CompletableFuture<?>> started) {
+    Arrivals arrivals = new Arrivals();
+    extent.addObserver(arrivals);
+    Retention retention = extent.retention();
+    Expired expired = expired(extent, retention, before);
+    long plannedEnd = Unsigned.max(consumedEnd(extent), expired.end());
+    if (!Unsigned.below(extent.contents().floor(), plannedEnd)) {
+      extent.removeObserver(arrivals);
+      return;
+    }
+    LongSupplier end =
+        () ->
+            Unsigned.max(
+                consumedEnd(extent),
+                retention.equals(extent.retention()) ? expired.endSparing(arrivals.lowest()) : 0);
+    started.add(
+        purges
+            .purgeBelow(extent, end)
+            .handle((purged, error) -> true)
+            .thenRun(() -> extent.removeObserver(arrivals)));
   }
 
   private static long consumedEnd(StoredExtent extent) {
@@ -101,24 +141,24 @@ final class Housekeeper implements Runnable {
         : 0;
   }
 
-  private long expiredEnd(StoredExtent extent, Map<StoredExtent, Checked> before) {
+  private Expired expired(
+      StoredExtent extent, Retention retention, Map<StoredExtent, Checked> before) {
     long now = clock.millis();
     Checked last = before.get(extent);
     if (last != null && last.stillHolds(extent, now)) {
       checked.put(extent, last);
-      return 0;
+      return Expired.NONE;
     }
     Contents contents = extent.contents();
-    Retention retention = extent.retention();
     checked.put(extent, new Checked(contents, retention, now));
     try {
       long maxAgeMillis = retention.maxAge().toMillis();
-      return Unsigned.max(
+      return new Expired(
           maxAgeMillis == 0 ? 0 : contents.endOfOlderThan(now - maxAgeMillis),
           retention.maxBytes() == 0 ? 0 : contents.endOfExcessOver(retention.maxBytes()));
     } catch (ExtentException e) {
       LOG.warn("Cannot apply the retention of {}: {}", extent.id(), e.getMessage());
-      return 0;
+      return Expired.NONE;
     }
   }
 }

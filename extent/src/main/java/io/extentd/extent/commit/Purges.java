@@ -16,6 +16,7 @@ import io.extentd.extent.state.StoredExtent;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
+import java.util.function.LongSupplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -38,6 +39,11 @@ final class Purges implements AutoCloseable {
   }
 
   CompletableFuture<Purged> purge(StoredExtent extent, long address) {
+    return purgeBelow(extent, () -> address + 1);
+  }
+
+  /** Purges below an end, which is asked for once every earlier change has been applied. */
+  CompletableFuture<Purged> purgeBelow(StoredExtent extent, LongSupplier end) {
     if (!room.tryAcquire()) {
       return CompletableFuture.failedFuture(
           new ExtentException(
@@ -47,7 +53,7 @@ final class Purges implements AutoCloseable {
         queue.submit(
             Ack.DURABLE,
             round -> {
-              long floor = decide(round, extent, address);
+              long floor = decide(round, extent, end);
               return () -> floor;
             });
     CompletableFuture<Purged> result =
@@ -60,11 +66,11 @@ final class Purges implements AutoCloseable {
   }
 
   /** Returns the extent's floor after the purge. */
-  private static long decide(Round round, StoredExtent extent, long address) {
+  private static long decide(Round round, StoredExtent extent, LongSupplier wantedEnd) {
     Draft draft = round.exclusiveDraft(extent);
     Contents contents = extent.contents();
     long lastEnd = endOfPurgeable(round, extent);
-    long floor = Unsigned.min(address + 1, lastEnd);
+    long floor = Unsigned.min(wantedEnd.getAsLong(), lastEnd);
     if (!Unsigned.below(contents.floor(), floor)) {
       return contents.floor();
     }
