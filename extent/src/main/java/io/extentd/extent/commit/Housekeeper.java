@@ -1,6 +1,8 @@
 package io.extentd.extent.commit;
 
+import io.extentd.AssignedKeys;
 import io.extentd.ExtentException;
+import io.extentd.KeyPattern;
 import io.extentd.Position;
 import io.extentd.Retention;
 import io.extentd.extent.engine.Contents;
@@ -31,12 +33,17 @@ final class Housekeeper implements Runnable {
   /** An unchanged extent is read again after this fraction of its maximum age. */
   private static final int AGE_CHECK_DIVISOR = 100;
 
-  /** The state in which an extent was found to have nothing too old or too large. */
-  private record Checked(Contents contents, Retention retention, long atMillis) {
+  /**
+   * The state in which an extent was found to have nothing that can go.
+   *
+   * @param untilMillis when its first timer falls due, if that is all that was read
+   */
+  private record Checked(Contents contents, Retention retention, long atMillis, long untilMillis) {
     boolean stillHolds(StoredExtent extent, long nowMillis) {
       long patienceMillis = retention.maxAge().toMillis() / AGE_CHECK_DIVISOR;
       return contents.equals(extent.contents())
           && retention.equals(extent.retention())
+          && nowMillis < untilMillis
           && (retention.maxAge().isZero() || Math.abs(nowMillis - atMillis) <= patienceMillis);
     }
   }
@@ -150,15 +157,29 @@ final class Housekeeper implements Runnable {
       return Expired.NONE;
     }
     Contents contents = extent.contents();
-    checked.put(extent, new Checked(contents, retention, now));
+    Expired expired = Expired.NONE;
+    long untilMillis = 0;
     try {
-      long maxAgeMillis = retention.maxAge().toMillis();
-      return new Expired(
-          maxAgeMillis == 0 ? 0 : contents.endOfOlderThan(now - maxAgeMillis),
-          retention.maxBytes() == 0 ? 0 : contents.endOfExcessOver(retention.maxBytes()));
+      if (extent.pattern() == KeyPattern.TIMER) {
+        untilMillis = AssignedKeys.millis(contents.ceilingAddress(0).key());
+      }
+      expired = now < untilMillis ? Expired.NONE : expired(contents, retention, now);
     } catch (ExtentException e) {
       LOG.warn("Cannot apply the retention of {}: {}", extent.id(), e.getMessage());
-      return Expired.NONE;
     }
+    // A purge may be refused and leave the extent as it is, so only finding nothing is remembered.
+    if (!Unsigned.below(contents.floor(), expired.end())) {
+      checked.put(
+          extent,
+          new Checked(contents, retention, now, now < untilMillis ? untilMillis : Long.MAX_VALUE));
+    }
+    return expired;
+  }
+
+  private static Expired expired(Contents contents, Retention retention, long nowMillis) {
+    long maxAgeMillis = retention.maxAge().toMillis();
+    return new Expired(
+        maxAgeMillis == 0 ? 0 : contents.endOfOlderThan(nowMillis - maxAgeMillis),
+        retention.maxBytes() == 0 ? 0 : contents.endOfExcessOver(retention.maxBytes()));
   }
 }
