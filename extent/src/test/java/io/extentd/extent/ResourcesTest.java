@@ -157,6 +157,22 @@ class ResourcesTest {
   }
 
   @Test
+  void aPurgeWhoseCountFoundNoRoomIsCountedOnceThereIsSome() {
+    ExtentStore extent = machine.open(Kind.RANDOM);
+    extent.put(1, bytes("purged"));
+    extent.put(2, bytes("kept"));
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.WRITE && extent.seekFirst().key() == 2) {
+            throw new DiskFullException(path);
+          }
+        });
+    extent.purge(1);
+    machine.disk.intercept((call, path) -> {});
+    await().until(() -> extent.info().messages() == 1);
+  }
+
+  @Test
   void thousandsOfExtentsShareAFewDescriptors() {
     machine.settings = Settings.EMPTY.with("limits.openfiles", 16);
     List<CompletableFuture<Position>> puts = new ArrayList<>();

@@ -82,6 +82,7 @@ final class Housekeeper implements Runnable {
     if (++periods % IDLE_FILE_PERIODS == 0) {
       machine.chunky().closeIdleFiles();
     }
+    purges.settleOwed();
     enforceRetention();
   }
 

@@ -13,7 +13,10 @@ import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.rockstor.Tally;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.StoredExtent;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Semaphore;
 import java.util.function.LongSupplier;
@@ -32,6 +35,7 @@ final class Purges implements AutoCloseable {
   private final RequestQueue queue;
   private final Executor readers;
   private final Semaphore room = new Semaphore(MAX_UNDER_WAY);
+  private final Set<StoredExtent> owed = ConcurrentHashMap.newKeySet();
 
   Purges(RequestQueue queue, Executor readers) {
     this.queue = queue;
@@ -116,8 +120,17 @@ final class Purges implements AutoCloseable {
         .exceptionally(
             error -> {
               LOG.debug("{} is purged, but not yet counted", extent.id(), error);
+              owed.add(extent);
               return false;
             });
+  }
+
+  /** Settles, and waits for, the purges that could not be; until then their space is not freed. */
+  void settleOwed() {
+    for (StoredExtent extent : List.copyOf(owed)) {
+      owed.remove(extent);
+      settle(extent, extent.contents().floor()).join();
+    }
   }
 
   /** Counts what is purged but still on a rockstor extent's tally. */
