@@ -142,11 +142,27 @@ public final class StoreManager implements Extents {
 
   @Override
   public ExtentStore open(ExtentId id, OpenOptions options) {
-    return ExtentException.await(openAsync(id, options));
+    CompletableFuture<ExtentStore> opening = openAsync(id, options);
+    try {
+      return ExtentException.await(opening);
+    } catch (ExtentException e) {
+      opening.thenAccept(ExtentStore::close); // It may only have been the wait that failed.
+      throw e;
+    }
   }
 
   public CompletableFuture<ExtentStore> openAsync(ExtentId id, OpenOptions options) {
-    return changes().open(id, options).thenApply(extent -> handle(extent, options));
+    CompletableFuture<ExtentStore> opened =
+        changes().open(id, options).thenApply(extent -> handle(extent, options));
+    CompletableFuture<ExtentStore> result = opened.copy();
+    // A caller that cancels or times out never gets the handle, and so cannot close it.
+    result.whenComplete(
+        (handle, error) -> {
+          if (error != null) {
+            opened.thenAccept(ExtentStore::close);
+          }
+        });
+    return result;
   }
 
   private ExtentStore handle(StoredExtent extent, OpenOptions options) {

@@ -191,6 +191,22 @@ class CommitTest {
   }
 
   @Test
+  void anOpenThatIsGivenUpHoldsNoFiles() {
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    extent.put(bytes("x"));
+    holdCommitThread();
+    machine.store().openAsync(extent.id(), Kind.CHUNKY.options()).cancel(false);
+    Thread.currentThread().interrupt();
+    refused(ErrorCode.INTERRUPTED, () -> machine.open(Kind.CHUNKY));
+    assertThat(Thread.interrupted()).isTrue();
+    gate.complete(true);
+    extent.delete();
+    extent.close();
+    int ofTheOtherExtent = 1;
+    Awaitility.await().until(() -> machine.files("chunks", ".chunk").size() == ofTheOtherExtent);
+  }
+
+  @Test
   void aTimerCanBeCancelledAsSoonAsItsBufferedPutIsAcknowledged() {
     ExtentStore extent = machine.open(Kind.TIMER);
     holdCommitThread();
