@@ -241,7 +241,7 @@ public final class StoreManager implements Extents {
     try {
       CompletableFuture<T> result = put.get();
       result.whenComplete((done, error) -> admittedBytes.release(permits));
-      return result;
+      return result.copy(); // A put that its caller gives up on still takes its room.
     } catch (RuntimeException e) {
       admittedBytes.release(permits);
       throw e;

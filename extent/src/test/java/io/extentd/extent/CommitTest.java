@@ -207,6 +207,26 @@ class CommitTest {
   }
 
   @Test
+  void aProducerThatGivesUpOnItsPutsIsStillSlowed() throws InterruptedException {
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    Batch batch = new Batch().add(1, new byte[1 << 20]);
+    holdCommitThread();
+    AtomicInteger started = new AtomicInteger();
+    Thread producer =
+        new Thread(
+            () -> {
+              while (started.incrementAndGet() < 64) {
+                extent.putAsync(batch, Ack.DURABLE).cancel(false);
+              }
+            });
+    producer.start();
+    Awaitility.await().until(() -> producer.getState() != Thread.State.RUNNABLE);
+    assertThat(started).hasValueLessThanOrEqualTo(32);
+    gate.complete(true);
+    producer.join();
+  }
+
+  @Test
   void aTimerCanBeCancelledAsSoonAsItsBufferedPutIsAcknowledged() {
     ExtentStore extent = machine.open(Kind.TIMER);
     holdCommitThread();
