@@ -11,6 +11,8 @@ public final class Main {
     // Spares picocli from looking for classes that no option uses.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
     System.setProperty("picocli.disable.closures", "true");
+    // Only channel ids use it, and Netty logs a warning on a machine with no network card.
+    System.setProperty("io.netty.machineId", "00:00:00:00:00:00");
 
     String rehearsalFolder = System.getProperty("extentd.rehearsal");
     if (rehearsalFolder != null) {
@@ -19,6 +21,7 @@ public final class Main {
     Invocation invocation = Invocation.of(List.of(args));
     if (!invocation.name().equals("serve")) {
       Logging.turnOff();
+      System.setProperty("io.netty.jfr.enabled", "false");
     }
     System.exit(invocation.run(Terminal.ofProcess()));
   }

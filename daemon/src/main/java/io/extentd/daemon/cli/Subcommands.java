@@ -72,13 +72,14 @@ final class Subcommands {
     return parser
         // A name may start with "@".
         .setExpandAtFiles(false)
-        .registerConverter(ExtentId.class, converter(Values::extentId))
-        .registerConverter(long.class, converter(Values::unsigned))
-        .registerConverter(Long.class, converter(Values::unsigned))
-        .registerConverter(Duration.class, converter(Units::parseDuration))
-        .registerConverter(Instant.class, converter(Values::instant))
-        .registerConverter(KeyPattern.class, converter(text -> Values.of(KeyPattern.class, text)))
-        .registerConverter(Engine.class, converter(text -> Values.of(Engine.class, text)));
+        .registerConverter(ExtentId.class, new Converter<>(Values::extentId))
+        .registerConverter(long.class, new Converter<>(Values::unsigned))
+        .registerConverter(Long.class, new Converter<>(Values::unsigned))
+        .registerConverter(Duration.class, new Converter<>(Units::parseDuration))
+        .registerConverter(Instant.class, new Converter<>(Values::instant))
+        .registerConverter(
+            KeyPattern.class, new Converter<>(text -> Values.of(KeyPattern.class, text)))
+        .registerConverter(Engine.class, new Converter<>(text -> Values.of(Engine.class, text)));
   }
 
   static String overview() {
@@ -114,9 +115,13 @@ final class Subcommands {
     };
   }
 
-  /** Has picocli show a parser's own message, and not the name of its exception. */
-  private static <T> ITypeConverter<T> converter(Function<String, T> parser) {
-    return text -> {
+  /**
+   * Has picocli show a parser's own message, and not the name of its exception. A lambda here would
+   * keep all of picocli's converters out of Java 17's class archive.
+   */
+  private record Converter<T>(Function<String, T> parser) implements ITypeConverter<T> {
+    @Override
+    public T convert(String text) {
       try {
         return parser.apply(text);
       } catch (IllegalArgumentException e) {
@@ -124,6 +129,6 @@ final class Subcommands {
       } catch (ExtentException e) {
         throw new TypeConversionException(e.detail());
       }
-    };
+    }
   }
 }
