@@ -119,6 +119,9 @@ final class JsonLineReader extends MessageReader {
       if (first == null) {
         return false;
       }
+      if (first == JsonToken.START_ARRAY) {
+        throw invalid("the line starts an array; give an object a line, as jq -c '.[]' does");
+      }
       if (first != JsonToken.START_OBJECT) {
         throw invalid("the line is not a JSON object; " + EXAMPLE);
       }

@@ -71,7 +71,8 @@ class JsonLineReaderTest {
           plain text                                  | not JSON
           {"value":"a"                                | not JSON
           {"value":"a"},                              | not JSON
-          ["a"]                                       | not a JSON object
+          "a"                                         | not a JSON object
+          [{"value":"a"}]                             | starts an array
           {"value":"a"}{"value":"b"}                  | a line of its own
           {}                                          | neither "value" nor "base64"
           {"value":null}                              | neither "value" nor "base64"
