@@ -2,6 +2,7 @@ package io.extentd.bench;
 
 import io.extentd.bench.host.Machine;
 import io.extentd.bench.host.Site;
+import io.extentd.bench.report.Chart;
 import io.extentd.bench.report.Entrant;
 import io.extentd.bench.report.JsonLines;
 import io.extentd.bench.report.Markdown;
@@ -13,6 +14,7 @@ import io.extentd.bench.workload.Workload;
 import io.extentd.bench.workload.Workloads;
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -77,6 +79,19 @@ public final class Bench implements Callable<Integer> {
   private Path folder;
 
   @Option(
+      names = "--chart",
+      paramLabel = "SVG",
+      description = "Draw extentd's ratio to the best peer in each workload.")
+  private @Nullable Path chartFile;
+
+  @Option(
+      names = "--from",
+      paramLabel = "JSON",
+      split = ",",
+      description = "Chart these saved outputs of --json too, and run only the workloads named.")
+  private List<Path> saved = new ArrayList<>();
+
+  @Option(
       names = {"-h", "--help"},
       usageHelp = true,
       description = "Show this help.")
@@ -120,6 +135,38 @@ public final class Bench implements Callable<Integer> {
   public Integer call() throws IOException {
     Size size = size();
     List<Workload> workloads = workloads(size);
+    Chart chart = savedChart();
+    boolean failed = (saved.isEmpty() || !names.isEmpty()) && !run(workloads, size, chart);
+    if (chartFile != null) {
+      if (chart.isEmpty()) {
+        return complain("there is nothing to chart; measure extentd and a peer in one run", 1);
+      }
+      Files.writeString(chartFile, chart.svg());
+    }
+    return failed ? 1 : 0;
+  }
+
+  private Chart savedChart() {
+    if (chartFile == null && !saved.isEmpty()) {
+      throw usage("--from needs --chart");
+    }
+    if (chartFile != null && !Files.isDirectory(chartFile.toAbsolutePath().resolveSibling("."))) {
+      throw usage("there is no folder for " + chartFile);
+    }
+    Chart chart = new Chart();
+    for (Path file : saved) {
+      try {
+        chart.add(Files.readString(file));
+      } catch (IOException e) {
+        throw usage(
+            file + (Files.exists(file) ? " is not the output of --json" : " does not exist"));
+      }
+    }
+    return chart;
+  }
+
+  /** Returns whether every system gave a figure. */
+  private boolean run(List<Workload> workloads, Size size, Chart chart) throws IOException {
     boolean failed = false;
     try (Site site = Site.in(folder, "run")) {
       Thread onSignal = new Thread(() -> stop(site), "clean-up");
@@ -133,9 +180,10 @@ public final class Bench implements Callable<Integer> {
                 .run(entrants(workload), repeats == null ? workload.repeats() : repeats, site);
         print(out, json ? JsonLines.format(result) : "\n" + Markdown.format(result));
         failed |= !result.failures().isEmpty();
+        chart.add(JsonLines.format(result));
       }
     }
-    return failed ? 1 : 0;
+    return !failed;
   }
 
   private void stop(Site site) {

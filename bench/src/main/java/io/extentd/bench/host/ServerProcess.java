@@ -1,6 +1,7 @@
 package io.extentd.bench.host;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
 
 import io.extentd.bench.check.RunFailedException;
@@ -63,7 +64,12 @@ public final class ServerProcess {
    * another server for it.
    */
   public MatchResult awaitOutput(Pattern pattern) throws IOException {
-    long deadline = System.nanoTime() + PATIENCE.toNanos();
+    return awaitOutput(pattern, PATIENCE);
+  }
+
+  /** Waits for output that may take longer than a start does. */
+  public MatchResult awaitOutput(Pattern pattern, Duration patience) throws IOException {
+    long deadline = System.nanoTime() + patience.toNanos();
     while (true) {
       boolean alive = process.isAlive();
       Matcher matcher = pattern.matcher(Files.readString(output, ISO_8859_1));
@@ -101,7 +107,14 @@ public final class ServerProcess {
     }
   }
 
-  void kill() {
+  /** Writes a line to its standard input. */
+  public void tell(String line) throws IOException {
+    process.getOutputStream().write((line + "\n").getBytes(UTF_8));
+    process.getOutputStream().flush();
+  }
+
+  /** Ends it with SIGKILL, and waits until it has gone. */
+  public void kill() {
     if (process.isAlive()) {
       // A launcher that is still building has children.
       List<ProcessHandle> descendants = process.descendants().toList();

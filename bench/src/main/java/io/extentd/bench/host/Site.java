@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.ConcurrentLinkedDeque;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A fresh folder, with the processes, clients and inner sites that live in it. Closing it ends them
@@ -27,16 +28,27 @@ public final class Site implements AutoCloseable {
   private final Deque<AutoCloseable> owned = new ConcurrentLinkedDeque<>();
   private final List<ServerProcess> processes = new ArrayList<>();
   private final List<Site> inner = new ArrayList<>();
+  private final @Nullable Site outer;
   private boolean ended;
 
-  private Site(Path folder) {
+  private Site(Path folder, @Nullable Site outer) {
+    this.outer = outer;
     this.folder = folder;
   }
 
   /** Makes a new folder in another, which is created if need be and otherwise left alone. */
   public static Site in(Path parent, String name) throws IOException {
     Files.createDirectories(parent);
-    return new Site(Files.createTempDirectory(parent, name + "-").toRealPath());
+    return new Site(newFolder(parent, name), null);
+  }
+
+  private static Path newFolder(Path parent, String name) throws IOException {
+    return Files.createTempDirectory(parent, name + "-").toRealPath();
+  }
+
+  /** Returns the site that holds all others, for what must outlive a workload. */
+  public Site outermost() {
+    return outer == null ? this : outer.outermost();
   }
 
   public Path folder() {
@@ -46,7 +58,7 @@ public final class Site implements AutoCloseable {
   /** Makes a site that ends no later than this one. */
   public synchronized Site inner(String name) throws IOException {
     requireOpen();
-    Site site = own(in(folder, name));
+    Site site = own(new Site(newFolder(folder, name), this));
     inner.add(site);
     return site;
   }
@@ -64,6 +76,11 @@ public final class Site implements AutoCloseable {
   public <T extends AutoCloseable> T own(T resource) {
     owned.push(resource);
     return resource;
+  }
+
+  /** Lets go of a resource that has been closed early, so that its memory can be collected. */
+  public void disown(AutoCloseable resource) {
+    owned.remove(resource);
   }
 
   /**

@@ -5,7 +5,9 @@ public enum Entrant {
   EXTENTD("extentd", "extentd", Role.OURS),
   BASELINE("extentd-baseline", "extentd, baseline", Role.OURS),
   KAFKA("kafka", "kafka", Role.PEER),
+  BOOKKEEPER("bookkeeper", "bookkeeper", Role.PEER),
   REDIS("redis", "redis", Role.PEER),
+  ROCKSDB("rocksdb", "rocksdb", Role.PEER),
   KAFKA_NO_SYNC("kafka-nosync", "kafka, default (does not sync)", Role.REFERENCE),
   DISK("disk", "disk (bare loop)", Role.REFERENCE);
 

@@ -23,6 +23,21 @@ public record Standings(List<Row> rows) {
         .flatMap(best -> compare(best, "the best peer (" + best.entrant() + ")", side, ratio));
   }
 
+  /** Compares a detail in which less is better with the lowest peer's. Empty unless both ran. */
+  public Optional<Target> againstLowestPeer(Metric metric, double ratio) {
+    return rows.stream()
+        .filter(row -> row.entrant().role() == Entrant.Role.PEER)
+        .min(Comparator.comparingDouble(row -> row.detail(metric)))
+        .flatMap(best -> compareDetail(best, metric, ratio));
+  }
+
+  private Optional<Target> compareDetail(Row other, Metric metric, double ratio) {
+    String name =
+        "ratio of " + metric.heading() + " to the lowest peer's (" + other.entrant() + ")";
+    return row(Entrant.EXTENTD)
+        .map(ours -> Target.atMost(name, ours.detail(metric) / other.detail(metric), ratio));
+  }
+
   /** Compares extentd's figure with another row's. Empty unless both ran. */
   public Optional<Target> against(Entrant other, Side side, double ratio) {
     return row(other).flatMap(row -> compare(row, other.toString(), side, ratio));

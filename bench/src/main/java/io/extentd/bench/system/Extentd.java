@@ -3,6 +3,7 @@ package io.extentd.bench.system;
 import io.extentd.ExtentId;
 import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
+import io.extentd.StreamStart;
 import io.extentd.bench.host.ServerProcess;
 import io.extentd.bench.host.Site;
 import io.extentd.client.ExtentClient;
@@ -12,15 +13,18 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /** One daemon with its default settings. Not thread-safe. */
-public final class Extentd implements LogStore, TimerStore {
+public final class Extentd implements LogSetStore, FeedStore, TimerStore {
   private static final Pattern READY = Pattern.compile("extentd listening on (\\S+)\n");
 
   private final Site site;
   private final ServerProcess process;
   private final String address;
+  private boolean killed;
 
   private Extentd(Site site, ServerProcess process, String address) {
     this.site = site;
@@ -41,8 +45,21 @@ public final class Extentd implements LogStore, TimerStore {
     ServerProcess process = site.start("extentd", command);
     String address = process.awaitOutput(READY).group(1);
     // A clean stop lets a profiler write its recording.
-    site.own(process::stop);
-    return new Extentd(site, process, address);
+    Extentd daemon = new Extentd(site, process, address);
+    site.own(daemon::stop);
+    return daemon;
+  }
+
+  private void stop() throws IOException {
+    if (!killed) {
+      process.stop();
+    }
+  }
+
+  /** Ends the daemon as {@code kill -9} does. */
+  public void kill() {
+    killed = true;
+    process.kill();
   }
 
   /** Returns where a daemon that is started in a site keeps its data. */
@@ -69,6 +86,28 @@ public final class Extentd implements LogStore, TimerStore {
   @Override
   public Log createLog(String name) {
     return new ExtentLog(open(name, KeyPattern.INCREASING));
+  }
+
+  @Override
+  public LogSet createLogSet(String name, int logs, int connections) {
+    List<ExtentClient> clients =
+        IntStream.range(0, connections)
+            .mapToObj(i -> site.own(ExtentClient.connect(address)))
+            .toList();
+    OpenOptions options = OpenOptions.of(KeyPattern.INCREASING);
+    List<CompletableFuture<RemoteExtent>> extents = new ArrayList<>();
+    for (int log = 0; log < logs; log++) {
+      extents.add(
+          clients.get(log % connections).openAsync(ExtentId.named(name + "-" + log), options));
+    }
+    return new ExtentLogSet(extents.stream().map(CompletableFuture::join).toList());
+  }
+
+  @Override
+  public Feed createFeed(String name) {
+    return new ExtentFeed(
+        open(name, KeyPattern.INCREASING).appender(),
+        open(name, KeyPattern.INCREASING).stream(StreamStart.FIRST));
   }
 
   @Override

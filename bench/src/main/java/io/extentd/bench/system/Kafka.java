@@ -22,7 +22,7 @@ import org.apache.kafka.common.KafkaFuture;
 import org.apache.kafka.common.Uuid;
 
 /** One Kafka broker that is its own KRaft controller. Not thread-safe. */
-public final class Kafka implements LogStore {
+public final class Kafka implements LogSetStore, FeedStore {
   /** Whether the broker syncs before it acknowledges. */
   public enum Durability {
     SYNC(Map.of("flush.messages", "1")),
@@ -68,6 +68,10 @@ public final class Kafka implements LogStore {
       log.initial.task.delay.ms=100
       log.segment.delete.delay.ms=100
       """;
+
+  private static final int SINGLE_BATCH_BYTES = 16 << 10;
+  // Room for all that falls due during a slow sync, so that one more sync makes up for it.
+  private static final int FEED_BATCH_BYTES = 256 << 10;
 
   private static final Pattern READY = Pattern.compile("Kafka Server started");
   private static final Duration DELETE_PATIENCE = Duration.ofMinutes(2);
@@ -131,13 +135,30 @@ public final class Kafka implements LogStore {
 
   @Override
   public Log createLog(String name) {
-    NewTopic topic = new NewTopic(name, 1, (short) 1).configs(durability.topicSettings);
-    await(admin.createTopics(List.of(topic)).all());
+    createTopic(name, 1);
     return site.own(new KafkaLog(this, address, name));
   }
 
-  /** Deletes a topic, and waits until the broker has removed its files. */
-  void deleteTopic(String name) throws IOException {
+  @Override
+  public LogSet createLogSet(String name, int logs, int connections) {
+    createTopic(name, logs);
+    return site.own(new KafkaLogSet(address, name, logs, connections, SINGLE_BATCH_BYTES));
+  }
+
+  @Override
+  public Feed createFeed(String name) {
+    createTopic(name, 1);
+    return site.own(new KafkaLogSet(address, name, 1, 1, FEED_BATCH_BYTES));
+  }
+
+  private void createTopic(String name, int partitions) {
+    NewTopic topic = new NewTopic(name, partitions, (short) 1).configs(durability.topicSettings);
+    await(admin.createTopics(List.of(topic)).all());
+  }
+
+  /** Deletes a closed log's topic, and waits until the broker has removed its files. */
+  void deleteTopic(KafkaLog log, String name) throws IOException {
+    site.disown(log);
     await(admin.deleteTopics(List.of(name)).all());
     long deadline = System.nanoTime() + DELETE_PATIENCE.toNanos();
     while (hasFiles(name)) {

@@ -104,7 +104,7 @@ final class KafkaLog implements Log, AutoCloseable {
   @Override
   public void delete() throws IOException {
     close();
-    broker.deleteTopic(partition.topic());
+    broker.deleteTopic(this, partition.topic());
   }
 
   @Override

@@ -34,7 +34,7 @@ public final class Pages {
   /** Reads a whole extent, timers that are not due included, asking for one page ahead. */
   public static void scan(RemoteExtent extent, Reader reader) {
     Page page = await(fetch(extent, Position.MIN_ADDRESS));
-    while (page.next().exists()) {
+    while (page.next().address() != Position.EOX) {
       CompletableFuture<Page> next = fetch(extent, page.next().address());
       read(page, reader);
       page = await(next);

@@ -10,9 +10,10 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 
 /** One redis-server that syncs its append-only file before every reply. Not thread-safe. */
-public final class Redis implements LogStore, TimerStore {
+public final class Redis implements LogSetStore, FeedStore, TimerStore {
   private static final String SETTINGS =
       """
       bind %s
@@ -55,6 +56,17 @@ public final class Redis implements LogStore, TimerStore {
   @Override
   public Log createLog(String name) {
     return new RedisLog(connect(), name);
+  }
+
+  @Override
+  public LogSet createLogSet(String name, int logs, int connections) {
+    List<RedisPipeline> writers = IntStream.range(0, connections).mapToObj(i -> connect()).toList();
+    return new RedisLogSet(name, logs, writers, connect());
+  }
+
+  @Override
+  public Feed createFeed(String name) {
+    return new RedisLogSet(name, 1, List.of(connect()), connect());
   }
 
   @Override

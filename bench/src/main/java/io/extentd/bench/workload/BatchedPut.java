@@ -42,7 +42,12 @@ record BatchedPut(
   @Override
   public List<Entrant> entrants() {
     return List.of(
-        Entrant.EXTENTD, Entrant.KAFKA, Entrant.REDIS, Entrant.KAFKA_NO_SYNC, Entrant.DISK);
+        Entrant.EXTENTD,
+        Entrant.KAFKA,
+        Entrant.BOOKKEEPER,
+        Entrant.REDIS,
+        Entrant.KAFKA_NO_SYNC,
+        Entrant.DISK);
   }
 
   @Override

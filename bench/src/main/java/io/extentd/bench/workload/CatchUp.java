@@ -34,7 +34,7 @@ record CatchUp(long count, int payloadBytes) implements Workload {
 
   @Override
   public List<Entrant> entrants() {
-    return List.of(Entrant.EXTENTD, Entrant.KAFKA, Entrant.REDIS);
+    return List.of(Entrant.EXTENTD, Entrant.KAFKA, Entrant.BOOKKEEPER, Entrant.REDIS);
   }
 
   @Override

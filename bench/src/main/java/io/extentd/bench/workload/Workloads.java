@@ -12,13 +12,21 @@ public final class Workloads {
   private Workloads() {}
 
   public static List<Workload> all(Size size) {
+    IndexShelf shelf = new IndexShelf();
     return List.of(
         BatchedPut.streamPut(size.count(MILLION)),
         BatchedPut.smallPut(size.count(4 * MILLION)),
+        UnbatchedPut.singlePut(size.time(Duration.ofMillis(1500))),
+        UnbatchedPut.manyExtents(size.time(Duration.ofMillis(1500))),
         new CatchUp(size.count(MILLION), KIB),
+        new LiveTail(size.time(Duration.ofMillis(2500))),
         new TimerPut(size.count(10 * MILLION)),
         new TimerLateness(size.count(10 * MILLION), size.time(Duration.ofSeconds(10))),
         new TimerMemory(size.count(10 * MILLION)),
+        new IndexWork(IndexWork.Kind.PUT, size.count(10 * MILLION), shelf),
+        new IndexWork(IndexWork.Kind.SCAN, size.count(10 * MILLION), shelf),
+        new IndexWork(IndexWork.Kind.SEEK, size.count(10 * MILLION), shelf),
+        new Restart(size.count(5 * MILLION)),
         new TimerBurst(size.count(MILLION), size.time(Duration.ofSeconds(5))),
         new SeekAfterRemoval(SeekAfterRemoval.Removal.CANCEL, size.count(MILLION)),
         new SeekAfterRemoval(SeekAfterRemoval.Removal.PURGE, size.count(MILLION)),

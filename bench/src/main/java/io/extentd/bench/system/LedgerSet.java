@@ -1,0 +1,32 @@
+package io.extentd.bench.system;
+
+import java.util.List;
+import org.apache.bookkeeper.client.api.WriteHandle;
+
+/** Ledgers with an entry for each message. Each connection may have its own thread. */
+final class LedgerSet implements LogSet {
+  private final List<WriteHandle> ledgers;
+  private final long[] nextEntry;
+
+  LedgerSet(List<WriteHandle> ledgers) {
+    this.ledgers = ledgers;
+    nextEntry = new long[ledgers.size()];
+  }
+
+  @Override
+  public void put(int log, byte[] payload) {
+    ledgers.get(log).appendAsync(payload).join();
+  }
+
+  @Override
+  public void readNew(Reader reader) {
+    for (int log = 0; log < ledgers.size(); log++) {
+      readNew(log, reader);
+    }
+  }
+
+  private void readNew(int log, Reader reader) {
+    nextEntry[log] =
+        LedgerLog.readEntries(ledgers.get(log), nextEntry[log], entry -> reader.accept(log, entry));
+  }
+}
