@@ -5,7 +5,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import org.rocksdb.BlockBasedTableConfig;
-import org.rocksdb.BloomFilter;
 import org.rocksdb.CompressionType;
 import org.rocksdb.LRUCache;
 import org.rocksdb.Options;
@@ -25,7 +24,6 @@ final class RocksIndex implements SortedIndex {
   }
 
   private final LRUCache cache = new LRUCache(256 * MIB);
-  private final BloomFilter filter = new BloomFilter(10);
   private final Options options =
       new Options()
           .setCreateIfMissing(true)
@@ -37,8 +35,10 @@ final class RocksIndex implements SortedIndex {
           // Overwriting an old log spares each sync a change of the file's size.
           .setRecycleLogFileNum(4)
           .setAllowMmapReads(true)
-          .setTableFormatConfig(
-              new BlockBasedTableConfig().setBlockCache(cache).setFilterPolicy(filter));
+          // There is one writer, so the skip list needs no atomic operations.
+          .setAllowConcurrentMemtableWrite(false)
+          // Bloom filters would only slow the writes, since no workload gets a key.
+          .setTableFormatConfig(new BlockBasedTableConfig().setBlockCache(cache));
   private final WriteOptions synced = new WriteOptions().setSync(true);
   private final WriteBatch batch = new WriteBatch();
   private final ByteBuffer keyToPut = ByteBuffer.allocate(Long.BYTES);
@@ -122,7 +122,6 @@ final class RocksIndex implements SortedIndex {
     batch.close();
     synced.close();
     options.close();
-    filter.close();
     cache.close();
   }
 }
