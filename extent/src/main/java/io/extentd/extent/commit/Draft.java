@@ -4,6 +4,7 @@ import io.extentd.AssignedKeys;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.StoredExtent;
+import org.agrona.collections.Hashing;
 import org.agrona.collections.Long2LongHashMap;
 import org.agrona.collections.LongHashSet;
 import org.jspecify.annotations.Nullable;
@@ -40,12 +41,22 @@ final class Draft {
     releasedEnd = tip instanceof RockstorContents timers ? timers.releasedEnd() : 0;
   }
 
-  /** Notes that the round puts a random key, or cancels any key. */
+  /** Notes that the round cancels a key. */
   void touch(long key) {
     if (touchedKeys == null) {
       touchedKeys = new LongHashSet();
     }
     touchedKeys.add(key);
+  }
+
+  /** Notes that the round puts these random keys. */
+  void touch(long[] keys) {
+    if (touchedKeys == null) {
+      touchedKeys = new LongHashSet(2 * keys.length);
+    }
+    for (long key : keys) {
+      touchedKeys.add(key);
+    }
   }
 
   boolean touches(long key) {
@@ -58,9 +69,10 @@ final class Draft {
   }
 
   /** Returns the next free timer key of each millisecond that the round has put a timer in. */
-  Long2LongHashMap nextKeyByMillis() {
+  Long2LongHashMap nextKeyByMillis(int expectedTimers) {
     if (nextKeyByMillis == null) {
-      nextKeyByMillis = new Long2LongHashMap(NO_KEY);
+      nextKeyByMillis =
+          new Long2LongHashMap(2 * expectedTimers, Hashing.DEFAULT_LOAD_FACTOR, NO_KEY);
     }
     return nextKeyByMillis;
   }

@@ -14,6 +14,7 @@ import io.extentd.extent.state.StoredExtent;
 import io.extentd.format.BatchKind;
 import io.extentd.format.BatchWriter;
 import java.nio.ByteBuffer;
+import java.util.BitSet;
 import org.agrona.collections.Long2LongHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -68,15 +69,19 @@ final class GivenKeys {
     long[] payloads = new long[keys.length];
     Long2LongHashMap firstIndexOfKey = new Long2LongHashMap(2 * keys.length, 0.6f, ABSENT);
     boolean[] repeats = new boolean[keys.length];
+    BitSet suspects = mightBeStored(keys);
     int freshCount = 0;
     MessageCursor message = new MessageCursor(batch.bytes());
     for (int i = 0; message.next(); i++) {
       payloads[i] = (long) message.payloadOffset() << Integer.SIZE | message.payloadLength();
       int earlier = (int) firstIndexOfKey.putIfAbsent(keys[i], i);
+      long repeated = Position.INVALID_ADDRESS;
       if (earlier != ABSENT) {
         requireSame(i, message, payload(payloads[earlier]));
+        repeated = addresses[earlier];
+      } else if (suspects.get(i) && Unsigned.below(keys[i], stored.endKey())) {
+        repeated = storedAddress(i, message);
       }
-      long repeated = earlier != ABSENT ? addresses[earlier] : storedAddress(i, message);
       repeats[i] = repeated != Position.INVALID_ADDRESS;
       addresses[i] = repeats[i] ? repeated : accept(i, keys[i]);
       freshCount += repeats[i] ? 0 : 1;
@@ -127,14 +132,19 @@ final class GivenKeys {
     return isChunky() ? endAddress++ : key;
   }
 
+  /** Returns the indexes of the keys that no filter rules out. */
+  private BitSet mightBeStored(long[] keys) {
+    if (stored instanceof RockstorContents entries) {
+      return round.machine.rockstor().mightBeTaken(entries, keys);
+    }
+    BitSet all = new BitSet(keys.length);
+    all.set(0, keys.length);
+    return all;
+  }
+
   /** Returns the address of a message that is stored already, or {@code INVALID_ADDRESS}. */
   private long storedAddress(int index, MessageCursor message) {
-    long key = message.key();
-    boolean mightHold =
-        stored instanceof RockstorContents entries
-            ? round.machine.rockstor().mightHold(entries, key)
-            : Unsigned.below(key, stored.endKey());
-    MessageCursor found = mightHold ? findStored(key, batch.count() - index) : null;
+    MessageCursor found = findStored(message.key(), batch.count() - index);
     if (found == null) {
       return Position.INVALID_ADDRESS;
     }
@@ -146,6 +156,10 @@ final class GivenKeys {
   private @Nullable MessageCursor findStored(long key, int messagesLeft) {
     if (readAhead != null && readAhead.next() && readAhead.key() == key) {
       return readAhead;
+    }
+    // A read looks for the next message in every level, where this asks only those that may match.
+    if (stored instanceof RockstorContents entries && entries.payloadBytes(key) < 0) {
+      return null;
     }
     long address = isChunky() ? stored.ceilingKey(key).address() : key;
     ReadRange range =

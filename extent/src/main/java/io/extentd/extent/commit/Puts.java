@@ -101,9 +101,7 @@ final class Puts {
     if (draft.extent.pattern() == KeyPattern.INCREASING) {
       draft.endKey = lastKey + 1;
     } else if (draft.extent.pattern() == KeyPattern.RANDOM) {
-      for (long key : batch.keys()) {
-        draft.touch(key);
-      }
+      draft.touch(batch.keys());
     }
   }
 

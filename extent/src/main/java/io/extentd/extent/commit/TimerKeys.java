@@ -7,6 +7,7 @@ import io.extentd.ExtentException;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.rockstor.RockstorContents;
 import java.time.Duration;
+import java.util.BitSet;
 import org.agrona.collections.Long2LongHashMap;
 
 /**
@@ -19,24 +20,30 @@ final class TimerKeys {
 
   private final Round round;
   private final Draft draft;
+  private final RockstorContents contents;
   private final long nowMillis;
   private final long nowRoundedUpMillis;
 
   TimerKeys(Round round, Draft draft) {
     this.round = round;
     this.draft = draft;
+    contents = (RockstorContents) draft.tip;
     nowMillis = round.nowMillis();
     nowRoundedUpMillis = Due.at(round.now()).millis();
   }
 
   /** Returns a key for each message of a batch; those with no due time are due now. */
   long[] assign(CheckedBatch batch) {
+    long lowest = Unsigned.max(draft.releasedEnd, contents.floor());
     long[] keys = new long[batch.count()];
     for (int i = 0; i < keys.length; i++) {
-      keys[i] = batch.keys().length == 0 ? nowMillis : dueMillis(Due.decode(batch.keys()[i]), i);
+      long due = batch.keys().length == 0 ? nowMillis : dueMillis(Due.decode(batch.keys()[i]), i);
+      keys[i] = Unsigned.max(AssignedKeys.firstAt(due), lowest);
     }
+    BitSet suspects = round.machine.rockstor().mightBeTaken(contents, keys);
+    Long2LongHashMap nextKeys = draft.nextKeyByMillis(keys.length);
     for (int i = 0; i < keys.length; i++) {
-      keys[i] = assign(keys[i]);
+      keys[i] = claim(keys[i], suspects.get(i), nextKeys);
     }
     return keys;
   }
@@ -53,18 +60,17 @@ final class TimerKeys {
     return due.millis() == 0 ? nowMillis : nowRoundedUpMillis + due.millis();
   }
 
-  private long assign(long dueMillis) {
-    RockstorContents contents = (RockstorContents) draft.tip;
-    Long2LongHashMap nextKeys = draft.nextKeyByMillis();
-    long lowest = Unsigned.max(draft.releasedEnd, contents.floor());
-    long candidate = Unsigned.max(AssignedKeys.firstAt(dueMillis), lowest);
+  /** Takes the first free key from one on. Unless it is a suspect, its millisecond is unused. */
+  private long claim(long first, boolean suspect, Long2LongHashMap nextKeys) {
+    long candidate = first;
     while (true) {
       long millis = AssignedKeys.millis(candidate);
       long next = nextKeys.get(millis);
-      candidate =
-          next == Draft.NO_KEY
-              ? round.machine.rockstor().keyAfterTimersOf(contents, candidate)
-              : Unsigned.max(next, candidate);
+      if (next != Draft.NO_KEY) {
+        candidate = Unsigned.max(next, candidate);
+      } else if (suspect || candidate != first) {
+        candidate = round.machine.rockstor().keyAfterTimersOf(contents, candidate);
+      }
       boolean full = AssignedKeys.millis(candidate) != millis;
       nextKeys.put(millis, full ? candidate : candidate + 1);
       if (!full) {

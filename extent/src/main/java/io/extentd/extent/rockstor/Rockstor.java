@@ -14,8 +14,9 @@ import io.extentd.extent.io.GrowingBuffer;
 import io.extentd.extent.settings.Settings;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -26,6 +27,12 @@ import java.util.concurrent.atomic.AtomicLong;
 public final class Rockstor implements AutoCloseable {
   private static final ByteBuffer EMPTY = ByteBuffer.allocate(0);
 
+  /** With inner blocks of this size, a seek in a file of 64 MiB passes through only two. */
+  private static final int INNER_BLOCK_BYTES = 8192;
+
+  /** A seek pays for every level, and this leaves a quiet index half as many as the default. */
+  private static final double COMPACT_RATIO = 0.25;
+
   private final Bogn index;
   private final byte[] key = new byte[EntryFormat.MAX_KEY_BYTES];
   private final GrowingBuffer value = new GrowingBuffer(Buffers.heap(1 << 10));
@@ -35,18 +42,14 @@ public final class Rockstor implements AutoCloseable {
   /** Opens the index with these of bogn's settings, and those that rockstor cannot do without. */
   public Rockstor(Disk disk, Path directory, Settings tuning) {
     Settings required =
-        Settings.of(
-            Map.of(
-                "durable",
-                true,
-                "dgm",
-                true,
-                "autocommit",
-                0,
-                "logpath",
-                "none",
-                "filterprefix",
-                EntryFormat.FILTER_PREFIX_BYTES));
+        Settings.EMPTY
+            .with("durable", true)
+            .with("dgm", true)
+            .with("autocommit", 0)
+            .with("logpath", "none")
+            .with("filterprefix", EntryFormat.FILTER_PREFIX_BYTES)
+            .with("bubt.mblocksize", INNER_BLOCK_BYTES)
+            .with("compactratio", COMPACT_RATIO);
     index = Bogn.open(disk, directory, tuning.mixIn(required));
   }
 
@@ -74,13 +77,24 @@ public final class Rockstor implements AutoCloseable {
     return new RockstorContents(index, format, marks, new AtomicLong());
   }
 
-  /** Returns false if a key is surely not stored, without reading the index's entries. */
-  public boolean mightHold(RockstorContents contents, long candidate) {
-    return Unsigned.below(candidate, contents.endKey()) && mightHold(contents.format, candidate);
+  /**
+   * Returns the indexes of the keys that may be taken, without reading the index's entries. A
+   * timer's key counts as taken if its millisecond has had any timer, stored or cancelled.
+   */
+  public BitSet mightBeTaken(RockstorContents contents, long[] candidates) {
+    BitSet taken = mightHold(contents.format, candidates);
+    if (contents.format.timer() && contents.marks.everCancelled()) {
+      taken.or(mightHold(contents.format.cancelled(), candidates));
+    }
+    return taken;
   }
 
-  private boolean mightHold(EntryFormat format, long candidate) {
-    return index.mightContain(format.encode(candidate, key), format.keyBytes());
+  private BitSet mightHold(EntryFormat format, long[] candidates) {
+    List<byte[]> keys = new ArrayList<>(candidates.length);
+    for (long candidate : candidates) {
+      keys.add(format.encode(candidate));
+    }
+    return index.mightContain(keys);
   }
 
   /**
@@ -98,9 +112,6 @@ public final class Rockstor implements AutoCloseable {
   }
 
   private long keyAfterEntries(EntryFormat format, long candidate) {
-    if (!mightHold(format, candidate)) {
-      return candidate;
-    }
     try (MessageScanner scanner = new MessageScanner(index.scanner(), format)) {
       long last = AssignedKeys.lastAt(AssignedKeys.millis(candidate));
       return scanner.last(candidate, last) ? scanner.key() + 1 : candidate;

@@ -16,6 +16,7 @@ import io.extentd.extent.settings.Settings;
 import java.nio.file.Path;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -219,6 +220,20 @@ public final class Bogn implements Index {
     }
     try (Version version = requireNonNull(persistence).catalog().acquire()) {
       return version.mightContain(key, keyLength);
+    }
+  }
+
+  /**
+   * Returns the indexes of the keys that {@link #mightContain(byte[], int)} passes. It is quicker
+   * than a call for each, because their cache misses overlap.
+   */
+  public BitSet mightContain(List<byte[]> keys) {
+    requireOpen();
+    if (resident != null) {
+      return resident.mightContain(keys);
+    }
+    try (Version version = requireNonNull(persistence).catalog().acquire()) {
+      return version.mightContain(keys);
     }
   }
 

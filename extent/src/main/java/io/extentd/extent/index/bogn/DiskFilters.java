@@ -20,7 +20,23 @@ import org.jspecify.annotations.Nullable;
  */
 final class DiskFilters {
   /** The levels that may have keys in a span: by their filter if one serves, or else whole. */
-  private record Span(KeyFilter[] filters, Level[] others) {}
+  record Span(KeyFilter[] filters, Level[] others) {
+    static final Span EMPTY = new Span(new KeyFilter[0], new Level[0]);
+
+    /** As {@link Run#mightContain}, for all the levels. */
+    boolean mightContain(byte[] prefix, int length, long hash) {
+      boolean found = KeyFilter.anyMightContain(filters, hash);
+      try {
+        for (Level level : others) {
+          found |= level.mightContain(prefix, length, hash);
+        }
+        return found;
+      } catch (ExtentException e) {
+        // A filter that cannot be read rules nothing out. A read of the key reports the failure.
+        return true;
+      }
+    }
+  }
 
   private final List<Level> levels;
   private final int filterPrefix;
@@ -40,22 +56,18 @@ final class DiskFilters {
     spans = new Span[ends.length];
   }
 
-  /** As {@link Run#mightContain}, for all the levels. */
-  boolean mightContain(byte[] prefix, int length, long hash) {
+  /** Returns the span of a filter prefix. */
+  Span spanOf(byte[] prefix, int length) {
     int index = SortedKeys.ceiling(ends, prefix, length);
     if (index == ends.length) {
-      return false;
+      return Span.EMPTY;
     }
     Span span = spans[index];
     if (span == null) {
       span = spanEndingAt(ends[index]);
       spans[index] = span;
     }
-    boolean found = KeyFilter.anyMightContain(span.filters, hash);
-    for (Level level : span.others) {
-      found |= level.mightContain(prefix, length, hash);
-    }
-    return found;
+    return span;
   }
 
   private Span spanEndingAt(byte[] end) {

@@ -11,6 +11,7 @@ import io.extentd.extent.index.bubt.KeyFilter;
 import io.extentd.extent.index.llrb.Llrb;
 import io.extentd.extent.index.llrb.LlrbOptions;
 import java.nio.ByteBuffer;
+import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Optional;
@@ -150,6 +151,14 @@ final class MemoryLevel implements Run {
 
   boolean mightContain(byte[] key, int keyLength) {
     return filter.mightContain(hash(key, keyLength));
+  }
+
+  BitSet mightContain(List<byte[]> keys) {
+    BitSet passed = new BitSet(keys.size());
+    for (int i = 0; i < keys.size(); i++) {
+      passed.set(i, mightContain(keys.get(i), keys.get(i).length));
+    }
+    return passed;
   }
 
   void validate() {

@@ -3,6 +3,7 @@ package io.extentd.extent.index.bogn;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.bubt.KeyFilter;
+import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Stream;
@@ -84,17 +85,22 @@ final class Version implements AutoCloseable {
   boolean mightContain(byte[] key, int keyLength) {
     int length = KeyFilter.prefixLength(keyLength, filterPrefix);
     long hash = KeyFilter.hash(key, length);
+    return KeyFilter.anyMightContain(memoryFilters, hash)
+        || diskFilters().spanOf(key, length).mightContain(key, length, hash);
+  }
+
+  /** Returns the indexes of the keys whose filter prefix a level may have. */
+  BitSet mightContain(List<byte[]> keys) {
+    return new FilterProbe(memoryFilters, diskFilters(), filterPrefix).mightContain(keys);
+  }
+
+  private DiskFilters diskFilters() {
     DiskFilters disk = diskFilters;
     if (disk == null) {
       disk = new DiskFilters(levels, filterPrefix);
       diskFilters = disk;
     }
-    try {
-      return KeyFilter.anyMightContain(memoryFilters, hash) || disk.mightContain(key, length, hash);
-    } catch (ExtentException e) {
-      // A filter that cannot be read rules nothing out. A read of the key reports the failure.
-      return true;
-    }
+    return disk;
   }
 
   /** Returns false only if a key is in none of the {@code oldest} levels. */

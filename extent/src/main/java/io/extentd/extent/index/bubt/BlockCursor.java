@@ -1,5 +1,6 @@
 package io.extentd.extent.index.bubt;
 
+import static io.extentd.extent.index.bubt.BlockFormat.COMMON_SIZE_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.DELETED;
 import static io.extentd.extent.index.bubt.BlockFormat.FLAG_BITS;
 import static io.extentd.extent.index.bubt.BlockFormat.IN_VALUE_LOG;
@@ -7,6 +8,7 @@ import static io.extentd.extent.index.bubt.BlockFormat.KEYS_SIZE_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.RESTARTS_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.RESTART_BYTES;
 import static io.extentd.extent.index.bubt.BlockFormat.RESTART_COUNT_OFFSET;
+import static io.extentd.extent.index.bubt.BlockFormat.RESTART_KEY_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.RESTART_VALUE_OFFSET;
 
 import io.extentd.extent.index.EntryScanner;
@@ -111,34 +113,128 @@ final class BlockCursor extends Block {
 
   /** Moves to the first entry at or above a key, or returns false and stops at the last. */
   boolean seekCeiling(byte[] target) {
+    int common = bytes.getInt(start + COMMON_SIZE_OFFSET);
+    int firstKey = endOfNumbers(keysStart);
+    int matched = match(firstKey, target, 0, common);
+    if (matched == common) {
+      return skipTo(target, restartAtOrBelow(target, common), common);
+    }
+    boolean below = isBelow(firstKey + matched, target, matched);
+    if (below) {
+      last();
+    } else {
+      first();
+    }
+    return !below;
+  }
+
+  /**
+   * Moves from a restart to the first entry at or above a key that has the common bytes. It builds
+   * no key on the way: how much each shares with the one before mostly shows its side of the
+   * target.
+   */
+  private boolean skipTo(byte[] target, int restart, int common) {
+    int matched = 0;
+    int at = restartEntry(restart);
+    int value = restartValue(restart);
+    while (at < valuesStart) {
+      nextEntry = at;
+      int shared = (int) varint();
+      int length = shared + (int) varint();
+      long sizeAndFlags = varint();
+      // As if the whole key lay there, and not its suffix alone.
+      int origin = skipSequence(sizeAndFlags) - shared;
+      if (shared <= matched) {
+        matched = match(origin, target, Math.max(shared, common), length);
+        if (matched == target.length
+            || (matched < length && !isBelow(origin + matched, target, matched))) {
+          moveTo(at, value);
+          System.arraycopy(target, 0, key, 0, shared);
+          return true;
+        }
+      }
+      at = origin + length;
+      value += (sizeAndFlags & IN_VALUE_LOG) == 0 ? (int) (sizeAndFlags >>> FLAG_BITS) : 0;
+    }
+    last();
+    return false;
+  }
+
+  /** Returns the first index from one on at which a key in the block and a target differ or end. */
+  private int match(int origin, byte[] target, int from, int length) {
+    int end = Math.min(length, target.length);
+    int index = from;
+    while (index + Long.BYTES <= end
+        && bytes.getLong(origin + index) == (long) WORD.get(target, index)) {
+      index += Long.BYTES;
+    }
+    while (index < end && bytes.get(origin + index) == target[index]) {
+      index++;
+    }
+    return index;
+  }
+
+  private boolean isBelow(int at, byte[] target, int index) {
+    return index < target.length && Byte.compareUnsigned(bytes.get(at), target[index]) < 0;
+  }
+
+  /** Returns where the suffix of an entry starts. */
+  private int endOfNumbers(int at) {
+    nextEntry = at;
+    varint();
+    varint();
+    return skipSequence(varint());
+  }
+
+  /** Passes the numbers that follow an entry's value size, and returns where its suffix starts. */
+  private int skipSequence(long sizeAndFlags) {
+    varint();
+    if ((sizeAndFlags & IN_VALUE_LOG) != 0) {
+      varint();
+    }
+    return nextEntry;
+  }
+
+  /** Returns the last restart that is not above a key with the common bytes, or else the first. */
+  private int restartAtOrBelow(byte[] target, int common) {
+    int head = BlockFormat.head(target, common, target.length);
     int low = 0;
     int high = restarts - 1;
     while (low < high) {
       int middle = (low + high + 1) >>> 1;
-      moveToRestart(middle);
-      if (compareTo(target) <= 0) {
+      int order = Integer.compareUnsigned(bytes.getInt(restartOffset(middle)), head);
+      if (order == 0) {
+        moveToRestart(middle);
+        order = compareTo(target);
+      }
+      if (order <= 0) {
         low = middle;
       } else {
         high = middle - 1;
       }
     }
-    moveToRestart(low);
-    while (compareTo(target) < 0) {
-      if (!next()) {
-        return false;
-      }
-    }
-    return true;
+    return low;
+  }
+
+  private int restartOffset(int restart) {
+    return start + RESTARTS_OFFSET + restart * RESTART_BYTES;
   }
 
   private int restartEntry(int restart) {
-    return keysStart + bytes.getInt(start + RESTARTS_OFFSET + restart * RESTART_BYTES);
+    return keysStart + bytes.getInt(restartOffset(restart) + RESTART_KEY_OFFSET);
+  }
+
+  private int restartValue(int restart) {
+    return valuesStart + bytes.getInt(restartOffset(restart) + RESTART_VALUE_OFFSET);
   }
 
   private void moveToRestart(int restart) {
-    nextEntry = restartEntry(restart);
-    int at = start + RESTARTS_OFFSET + restart * RESTART_BYTES;
-    nextValue = valuesStart + bytes.getInt(at + RESTART_VALUE_OFFSET);
+    moveTo(restartEntry(restart), restartValue(restart));
+  }
+
+  private void moveTo(int entryOffset, int valueStart) {
+    nextEntry = entryOffset;
+    nextValue = valueStart;
     decode();
   }
 
@@ -167,7 +263,25 @@ final class BlockCursor extends Block {
     nextEntry += suffix;
   }
 
+  /** Takes a number of up to 8 bytes from one word, which spares it a loop. */
   private long varint() {
+    long word = bytes.getLong(nextEntry);
+    if ((word & 0x80) == 0) {
+      nextEntry++;
+      return word & 0x7F;
+    }
+    long lastBytes = ~word & 0x8080808080808080L;
+    if (lastBytes == 0) {
+      return longVarint();
+    }
+    nextEntry += Long.numberOfTrailingZeros(lastBytes) / Byte.SIZE + 1;
+    word &= lastBytes ^ (lastBytes - 1);
+    word = (word & 0x007F007F007F007FL) | (word & 0x7F007F007F007F00L) >>> 1;
+    word = (word & 0x00003FFF00003FFFL) | (word & 0x3FFF00003FFF0000L) >>> 2;
+    return (word & 0x000000000FFFFFFFL) | (word & 0x0FFFFFFF00000000L) >>> 4;
+  }
+
+  private long longVarint() {
     int at = nextEntry;
     byte part = bytes.get(at++);
     long value = part & 0x7F;

@@ -89,7 +89,7 @@ final class BlockFile implements AutoCloseable {
     view.fileOffset = block.offset();
   }
 
-  /** Asks for a byte of the mapping. */
+  /** Asks for the start of a block in the mapping. */
   void prefetch(long offset, Prefetch prefetch) {
     prefetch.add(windows[(int) (offset >>> WINDOW_BITS)], (int) (offset & (WINDOW_BYTES - 1)));
   }

@@ -1,5 +1,6 @@
 package io.extentd.extent.index.bubt;
 
+import static io.extentd.extent.index.bubt.BlockFormat.COMMON_SIZE_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.CRC_BYTES;
 import static io.extentd.extent.index.bubt.BlockFormat.DELETED;
 import static io.extentd.extent.index.bubt.BlockFormat.FLAG_BITS;
@@ -15,6 +16,7 @@ import io.extentd.extent.io.Buffers;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import org.agrona.collections.IntArrayList;
 
 /** Fills one block after another, in the {@link BlockFormat}. Not thread-safe. */
 final class BlockWriter {
@@ -22,7 +24,11 @@ final class BlockWriter {
   private static final int MAX_NUMBERS_BYTES = 35;
 
   private final int blockBytes;
-  private ByteBuffer head = Buffers.heap(INITIAL_BYTES).position(RESTARTS_OFFSET);
+
+  /** Where the bytes of each restart's key start in {@link #keys}, and where they end. */
+  private final IntArrayList restartKeys = new IntArrayList();
+
+  private ByteBuffer header = Buffers.heap(INITIAL_BYTES).position(RESTARTS_OFFSET);
   private ByteBuffer values = Buffers.heap(INITIAL_BYTES);
   private byte[] keys = new byte[INITIAL_BYTES];
   private int keysSize;
@@ -48,7 +54,7 @@ final class BlockWriter {
   }
 
   long size() {
-    return (long) head.position() + keysSize + values.position() + CRC_BYTES;
+    return (long) header.position() + keysSize + values.position() + CRC_BYTES;
   }
 
   boolean hasRoomFor(int keyLength, int valueLength) {
@@ -84,23 +90,39 @@ final class BlockWriter {
 
   /** Writes the block out, and starts the next. */
   BlockPointer finish(FileAppender out) throws IOException {
-    head.putInt(RESTART_COUNT_OFFSET, (head.position() - RESTARTS_OFFSET) / RESTART_BYTES);
-    head.putInt(KEYS_SIZE_OFFSET, keysSize);
-    out.append(head);
+    header.putInt(RESTART_COUNT_OFFSET, (header.position() - RESTARTS_OFFSET) / RESTART_BYTES);
+    header.putInt(KEYS_SIZE_OFFSET, keysSize);
+    putHeads();
+    out.append(header);
     out.append(keys, 0, keysSize);
     out.append(values);
-    head.position(RESTARTS_OFFSET);
+    header.position(RESTARTS_OFFSET);
+    restartKeys.clear();
     values.clear();
     keysSize = 0;
     count = 0;
     return out.endBlock();
   }
 
+  /** Fills in what is known only with the last key: what all keys share, and so the heads. */
+  private void putHeads() {
+    int mismatch =
+        Arrays.mismatch(
+            keys, restartKeys.getInt(0), restartKeys.getInt(1), lastKey, 0, lastKeyLength);
+    int common = mismatch < 0 ? lastKeyLength : mismatch;
+    header.putInt(COMMON_SIZE_OFFSET, common);
+    for (int restart = 0; 2 * restart < restartKeys.size(); restart++) {
+      int from = restartKeys.getInt(2 * restart) + common;
+      int to = restartKeys.getInt(2 * restart + 1);
+      header.putInt(RESTARTS_OFFSET + restart * RESTART_BYTES, BlockFormat.head(keys, from, to));
+    }
+  }
+
   /** Leaves {@code lastKeyLength} at the number of bytes shared, for {@link #putSuffix}. */
   private void putNumbers(byte[] key, int keyLength, int valueLength, int flags) {
     int shared = 0;
-    if (count++ % RESTART_INTERVAL == 0) {
-      head = withRoom(head, RESTART_BYTES).putInt(keysSize).putInt(values.position());
+    if (isAtRestart()) {
+      header = withRoom(header, RESTART_BYTES).putInt(0).putInt(keysSize).putInt(values.position());
     } else {
       shared = Arrays.mismatch(lastKey, 0, lastKeyLength, key, 0, keyLength);
     }
@@ -117,12 +139,21 @@ final class BlockWriter {
   private void putSuffix(byte[] key, int keyLength) {
     int shared = lastKeyLength;
     System.arraycopy(key, shared, keys, keysSize, keyLength - shared);
+    if (isAtRestart()) {
+      restartKeys.addInt(keysSize);
+      restartKeys.addInt(keysSize + keyLength);
+    }
     keysSize += keyLength - shared;
+    count++;
     if (keyLength > lastKey.length) {
       lastKey = new byte[keyLength];
     }
     System.arraycopy(key, 0, lastKey, 0, keyLength);
     lastKeyLength = keyLength;
+  }
+
+  private boolean isAtRestart() {
+    return count % RESTART_INTERVAL == 0;
   }
 
   private void putVarint(long value) {

@@ -50,10 +50,13 @@ public final class BubtScanner implements EntryScanner {
       scanners[i].approached = false;
       tallest = Math.max(tallest, scanners[i].leafDepth);
     }
-    Prefetch prefetch = new Prefetch(2 * count);
+    Prefetch prefetch = new Prefetch(count);
     for (int height = tallest; height > 0; height--) {
       for (int i = 0; i < count; i++) {
-        scanners[i].chooseChild(height, key, prefetch);
+        scanners[i].chooseChild(height, key);
+      }
+      for (int i = 0; i < count; i++) {
+        scanners[i].prefetchChild(height, prefetch);
       }
       prefetch.run();
     }
@@ -158,18 +161,15 @@ public final class BubtScanner implements EntryScanner {
     }
   }
 
-  private void chooseChild(int height, byte[] key, Prefetch prefetch) {
+  private void chooseChild(int height, byte[] key) {
     if (height <= leafDepth) {
-      BlockCursor block = enter(leafDepth - height);
-      block.seekCeiling(key);
-      BlockPointer child = block.child();
-      // A search needs only the keys at the start of a leaf, but both pages of an inner block.
-      if (height > 1 || tree.mapLeaves) {
-        tree.file.prefetch(child.offset(), prefetch);
-      }
-      if (height > 1) {
-        tree.file.prefetch(child.end() - 1, prefetch);
-      }
+      enter(leafDepth - height).seekCeiling(key);
+    }
+  }
+
+  private void prefetchChild(int height, Prefetch prefetch) {
+    if (height <= leafDepth && (height > 1 || tree.mapLeaves)) {
+      tree.file.prefetch(path[leafDepth - height].child().offset(), prefetch);
     }
   }
 

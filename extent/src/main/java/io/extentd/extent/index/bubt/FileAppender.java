@@ -12,18 +12,18 @@ import java.util.zip.CRC32C;
 
 /** Writes a new file from start to end, as blocks that each end in a checksum. Not thread-safe. */
 final class FileAppender implements Closeable {
-  private static final int BUFFER_BYTES = 256 << 10;
-
   private final DiskFile file;
-  private final ByteBuffer buffer = Buffers.heap(BUFFER_BYTES);
+  private final ByteBuffer buffer;
   private final ByteBuffer checksum = Buffers.heap(BlockFormat.CRC_BYTES);
   private final CRC32C crc = new CRC32C();
   private long writtenBytes;
   private long blockStart = FileKind.PREAMBLE_BYTES;
   private int blocks;
+  private boolean closed;
 
   FileAppender(Disk disk, Path path, FileKind kind) throws IOException {
     file = disk.open(path, Disk.Mode.TRUNCATE);
+    buffer = WriteBuffers.take();
     kind.putPreamble(buffer);
   }
 
@@ -69,7 +69,11 @@ final class FileAppender implements Closeable {
 
   @Override
   public void close() throws IOException {
-    file.close();
+    if (!closed) {
+      closed = true;
+      WriteBuffers.giveBack(buffer);
+      file.close();
+    }
   }
 
   private void put(byte[] bytes, int offset, int length) throws IOException {

@@ -6,6 +6,10 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Objects;
+import org.agrona.BufferUtil;
+import org.agrona.UnsafeApi;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A blocked Bloom filter. A hash sets two bits in each word of one 32-byte line, so a look-up costs
@@ -19,21 +23,30 @@ public final class KeyFilter {
   private static final VarHandle WORD =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
 
+  /** It keeps the memory in being. */
   private final ByteBuffer bits;
-  private final int start;
+
+  // The lines are read by address, since a buffer's checks would cost more than the look-up does.
+  private final byte @Nullable [] base;
+  private final long address;
   private final int lines;
 
   /** Makes an empty filter on the heap, of two bytes a key. */
   public KeyFilter(int capacity) {
-    lines = capacity / KEYS_PER_LINE + 1;
-    bits = Buffers.heap(lines * LINE_BYTES);
-    start = 0;
+    this(
+        Buffers.heap((capacity / KEYS_PER_LINE + 1) * LINE_BYTES), 0, capacity / KEYS_PER_LINE + 1);
   }
 
   KeyFilter(ByteBuffer bits, int start, int lines) {
+    Objects.checkFromIndexSize(start, Math.max(1L, lines) * LINE_BYTES, bits.limit());
     this.bits = bits;
-    this.start = start;
     this.lines = lines;
+    base = bits.isDirect() ? null : BufferUtil.array(bits);
+    address =
+        start
+            + (bits.isDirect()
+                ? BufferUtil.address(bits)
+                : BufferUtil.ARRAY_BASE_OFFSET + BufferUtil.arrayOffset(bits));
   }
 
   /** Returns how much of a key a filter covers, given a prefix length that is 0 for all of it. */
@@ -56,11 +69,11 @@ public final class KeyFilter {
   }
 
   public void add(long hash) {
-    int line = line(hash);
+    long line = line(hash);
     long pattern = hash * GOLDEN_RATIO;
     for (int word = 0; word < LINE_BYTES / Long.BYTES; word++) {
-      int at = line + word * Long.BYTES;
-      bits.putLong(at, bits.getLong(at) | mask(pattern, word));
+      long at = line + (long) word * Long.BYTES;
+      UnsafeApi.putLong(base, at, littleEndian(wordAt(at) | mask(pattern, word)));
     }
   }
 
@@ -85,6 +98,18 @@ public final class KeyFilter {
     return found;
   }
 
+  /**
+   * Brings a hash's line of each filter into the cache. The caller must keep the result, or the
+   * compiler would drop the reads.
+   */
+  public static long touch(KeyFilter[] filters, long hash) {
+    long sum = 0;
+    for (KeyFilter filter : filters) {
+      sum += filter.wordAt(filter.line(hash));
+    }
+    return sum;
+  }
+
   /** Appends a filter that is on the heap. */
   void appendTo(FileAppender out) throws IOException {
     out.append(bits.array(), bits.arrayOffset(), lines * LINE_BYTES);
@@ -92,15 +117,23 @@ public final class KeyFilter {
 
   /** Returns the bits of four masks that a hash's line lacks. */
   private long missing(long hash, long first, long second, long third, long fourth) {
-    int line = line(hash);
-    return (first & ~bits.getLong(line))
-        | (second & ~bits.getLong(line + Long.BYTES))
-        | (third & ~bits.getLong(line + 2 * Long.BYTES))
-        | (fourth & ~bits.getLong(line + 3 * Long.BYTES));
+    long line = line(hash);
+    return (first & ~wordAt(line))
+        | (second & ~wordAt(line + Long.BYTES))
+        | (third & ~wordAt(line + 2 * Long.BYTES))
+        | (fourth & ~wordAt(line + 3 * Long.BYTES));
   }
 
-  private int line(long hash) {
-    return start + (int) (((hash >>> Integer.SIZE) * lines) >>> Integer.SIZE) * LINE_BYTES;
+  private long line(long hash) {
+    return address + (((hash >>> Integer.SIZE) * lines) >>> Integer.SIZE) * LINE_BYTES;
+  }
+
+  private long wordAt(long at) {
+    return littleEndian(base == null ? UnsafeApi.getLong(at) : UnsafeApi.getLong(base, at));
+  }
+
+  private static long littleEndian(long word) {
+    return ByteOrder.nativeOrder() == ByteOrder.LITTLE_ENDIAN ? word : Long.reverseBytes(word);
   }
 
   /** Each word takes its two bit numbers from its own twelve of the pattern's upper 48 bits. */
