@@ -13,9 +13,9 @@ import java.util.zip.CRC32C;
 /** Writes a new file from start to end, as blocks that each end in a checksum. Not thread-safe. */
 final class FileAppender implements Closeable {
   private final DiskFile file;
-  private final ByteBuffer buffer;
   private final ByteBuffer checksum = Buffers.heap(BlockFormat.CRC_BYTES);
   private final CRC32C crc = new CRC32C();
+  private ByteBuffer buffer;
   private long writtenBytes;
   private long blockStart = FileKind.PREAMBLE_BYTES;
   private int blocks;
@@ -72,6 +72,8 @@ final class FileAppender implements Closeable {
     if (!closed) {
       closed = true;
       WriteBuffers.giveBack(buffer);
+      // The size is still asked for, and must not follow the buffer's next user.
+      buffer = Buffers.heap(0);
       file.close();
     }
   }
