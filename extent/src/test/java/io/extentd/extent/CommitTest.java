@@ -23,12 +23,14 @@ import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What requests that share a round may and may not see of each other, and what a sync covers. */
 class CommitTest {
@@ -106,6 +108,31 @@ class CommitTest {
         .satisfies(file -> assertThat(machine.find(file, "small and journaled")).isPositive())
         .satisfies(file -> assertThat(machine.find(file, "bulkbulk")).isNegative());
     assertThat(machine.open(Kind.CHUNKY).get(1).message().payload()).hasSize(400_000);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 2, 4})
+  void aFailedWriteRefusesEveryPutThatWasHeldBackWithIt(int failingWrite) {
+    machine.settings = machine.settings.with("chunky.chunksize", "4MiB");
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    extent.put(bytes("before"));
+    holdCommitThread();
+    List<CompletableFuture<Position>> puts =
+        IntStream.range(0, 10).mapToObj(i -> extent.putAsync(new byte[100_000 + i])).toList();
+    AtomicInteger writes = new AtomicInteger();
+    machine.disk.intercept(
+        (call, path) -> {
+          boolean toChunk = call == Call.WRITE && path.toString().endsWith(".chunk");
+          if (toChunk && writes.incrementAndGet() == failingWrite) {
+            throw new IOException("a bad sector");
+          }
+        });
+    gate.complete(true);
+
+    puts.forEach(put -> refused(ErrorCode.IO_ERROR, () -> await(put)));
+    extent.put(bytes("after"));
+    machine.cutPower(new Random(failingWrite));
+    assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("before", "after");
   }
 
   @ParameterizedTest

@@ -8,9 +8,8 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 
 /**
- * A chunk's sparse index: where a batch starts, about every 32 KiB. Readers build it from the batch
- * headers as the chunk grows, so it costs the writer nothing and can always be rebuilt.
- * Thread-safe.
+ * A chunk's sparse index: where a batch starts, about every 32 KiB. It is made from the batch
+ * headers, so it can always be rebuilt. Thread-safe.
  *
  * <pre>
  * 0               8               16              20
@@ -41,7 +40,7 @@ final class ChunkIndex {
 
   private long[] entries = new long[0];
   private int size;
-  private int coveredBytes = ChunkHeader.BYTES;
+  private volatile int coveredBytes = ChunkHeader.BYTES;
 
   /** Returns the most memory that the index of a chunk of this size takes. */
   static int weightBytes(int chunkBytes) {
@@ -52,11 +51,26 @@ final class ChunkIndex {
   synchronized void extend(DiskFile file, Chunk chunk) throws IOException {
     HeaderWalker walker = new HeaderWalker(file, coveredBytes, chunk.bytes());
     for (StoredBatch batch = walker.next(); batch != null; batch = walker.next()) {
-      if (size == 0 || batch.offset() - get(size - 1, Order.OFFSET) >= SPACING_BYTES) {
-        add(batch.firstAddress(), batch.firstKey(), batch.offset());
-      }
-      coveredBytes = batch.endOffset();
+      cover(batch);
     }
+  }
+
+  /** Indexes a batch that has just been committed, if all before it are indexed. */
+  void offer(StoredBatch batch) {
+    // Checked without the lock, which a reader that is still catching up holds for long.
+    if (batch.offset() == coveredBytes) {
+      cover(batch);
+    }
+  }
+
+  private synchronized void cover(StoredBatch batch) {
+    if (batch.offset() < coveredBytes) {
+      return;
+    }
+    if (size == 0 || batch.offset() - get(size - 1, Order.OFFSET) >= SPACING_BYTES) {
+      add(batch.firstAddress(), batch.firstKey(), batch.offset());
+    }
+    coveredBytes = batch.endOffset();
   }
 
   /** Returns the offset of the last indexed batch that starts at or below a value. */

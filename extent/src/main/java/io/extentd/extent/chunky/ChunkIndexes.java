@@ -39,6 +39,20 @@ final class ChunkIndexes {
     return index;
   }
 
+  /**
+   * Keeps the index of a growing chunk up to date, so that no one has to read the headers back.
+   *
+   * @param worthStarting whether to start an index if this is the chunk's first batch
+   */
+  void offer(Chunk chunk, StoredBatch batch, boolean worthStarting) {
+    boolean starts = worthStarting && batch.offset() == ChunkHeader.BYTES;
+    ChunkIndex index = starts ? new ChunkIndex() : find(chunk.id());
+    if (index != null) {
+      index.offer(batch);
+      keep(chunk, index);
+    }
+  }
+
   /** Writes the index of a chunk that takes no more batches. It needs no sync: it is a cache. */
   void save(Chunk chunk) throws IOException {
     ChunkIndex index = find(chunk.id());

@@ -18,18 +18,20 @@ import java.util.function.BooleanSupplier;
  * except where said.
  */
 public final class ChunkWriter {
-  /** Up to this size, copying a batch behind its new header is cheaper than a second write. */
+  /** A batch of up to this size is written at once, through the page cache. */
   private static final int JOINED_BYTES = 32 << 10;
 
   private final ChunkFiles files;
   private final int maxChunkBytes;
   private final ByteBuffer joined = Buffers.direct(JOINED_BYTES);
+  private final BulkBuffer bulk;
   private Set<ChunkId> unsynced = new HashSet<>();
   private boolean directoryChanged;
 
   ChunkWriter(ChunkFiles files, int maxChunkBytes) {
     this.files = files;
     this.maxChunkBytes = maxChunkBytes;
+    this.bulk = new BulkBuffer(files, maxChunkBytes);
   }
 
   /** Returns the header that a batch gets as the next one of an extent. */
@@ -44,8 +46,14 @@ public final class ChunkWriter {
     return header;
   }
 
-  /** Writes a batch at the place that its stamped header names, without syncing it. */
-  public void write(ChunkId chunk, ByteBuffer header, ByteBuffer body) throws IOException {
+  /**
+   * Writes a batch at the place that its stamped header names, without syncing it. A large one, and
+   * any that follows it, may be held back until {@link #flush}.
+   *
+   * @param awaited whether a subscriber is likely to read it at once
+   */
+  public void write(ChunkId chunk, ByteBuffer header, ByteBuffer body, boolean awaited)
+      throws IOException {
     int place = BatchFormat.place(header, 0);
     joined.clear();
     if (place == ChunkHeader.BYTES) {
@@ -54,17 +62,20 @@ public final class ChunkWriter {
     }
     int start = place - joined.position();
     joined.put(header.duplicate());
-    boolean bodyJoined = body.remaining() <= joined.remaining();
-    if (bodyJoined) {
-      joined.put(body.duplicate());
-    }
-    try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
-      lease.file.write(joined.flip(), start);
-      if (!bodyJoined) {
-        lease.file.write(body.duplicate(), (long) place + BatchFormat.HEADER_BYTES);
+    if (body.remaining() > joined.remaining() || bulk.endsAt(chunk, start)) {
+      bulk.add(chunk, start, joined.flip(), awaited);
+      bulk.add(chunk, place + BatchFormat.HEADER_BYTES, body, awaited);
+    } else {
+      try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
+        lease.file.write(joined.put(body.duplicate()).flip(), start);
       }
     }
     unsynced.add(chunk);
+  }
+
+  /** Writes what was held back. If it throws, no batch since the last call may be committed. */
+  public void flush() throws IOException {
+    bulk.finish();
   }
 
   /** Makes these chunks durable, and their names too. */

@@ -53,6 +53,9 @@ public final class Chunky implements AutoCloseable {
   public ChunkyContents append(ChunkyContents before, ByteBuffer header, long lastKey) {
     ChunkyContents after = before.appended(header, lastKey);
     Chunk filled = before.chunks().last();
+    // Most of a large store's extents never fill a chunk, and get an index only if they are read.
+    Chunk last = after.chunks().get(after.chunks().size() - 1);
+    indexes.offer(last, StoredBatch.of(header, 0), filled != null);
     if (filled != null && after.chunks().size() > before.chunks().size()) {
       background.execute(() -> saveIndex(filled));
     }

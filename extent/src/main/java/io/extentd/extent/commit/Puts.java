@@ -112,7 +112,7 @@ final class Puts {
     ByteBuffer header = writer.stamp(tip, batch.bytes(), firstKey, round.nowMillis());
     ChunkyContents after = tip.appended(header, lastKey);
     ByteBuffer body = batch.body();
-    writer.write(after.lastChunk(), header, body);
+    writer.write(after.lastChunk(), header, body, draft.extent.isObserved());
     draft.tip = after;
     draft.appendedBytes += body.limit();
     boolean bulk =

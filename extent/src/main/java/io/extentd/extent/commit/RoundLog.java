@@ -136,6 +136,12 @@ final class RoundLog {
 
   private void writeRecord() {
     try {
+      machine.chunky().writer().flush();
+    } catch (IOException e) {
+      // Nothing points at those bytes yet, so the store can go on without them.
+      throw Failures.of(e);
+    }
+    try {
       long start = System.nanoTime();
       machine.chunky().writer().sync(bulkChunks);
       syncNanos += System.nanoTime() - start;

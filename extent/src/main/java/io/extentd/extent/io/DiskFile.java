@@ -8,6 +8,9 @@ import java.nio.ByteBuffer;
 
 /** An open file, read and written at explicit offsets. Thread-safe. */
 public interface DiskFile extends Closeable {
+  /** The unit of {@link #writeUncached}. */
+  int BLOCK_BYTES = 4096;
+
   /** A read-only view of part of a file. It outlives the file's closing and deletion. */
   interface Mapping extends AutoCloseable {
     /** Returns the bytes, little-endian. Touching them after {@link #close} kills the JVM. */
@@ -36,6 +39,16 @@ public interface DiskFile extends Closeable {
    * @throws DiskFullException if there is no room
    */
   void write(ByteBuffer source, long offset) throws IOException;
+
+  /**
+   * As {@link #write}, for many bytes that will not be read soon. Whole blocks pass the page cache
+   * by, if the source is a {@link Buffers#aligned} buffer whose position lies as far into a block
+   * as the offset does. They still need a sync. The file must not have been renamed since it was
+   * opened.
+   */
+  default void writeUncached(ByteBuffer source, long offset) throws IOException {
+    write(source, offset);
+  }
 
   void truncate(long size) throws IOException;
 

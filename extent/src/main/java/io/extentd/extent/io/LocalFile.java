@@ -91,6 +91,21 @@ final class LocalFile implements DiskFile {
     }
   }
 
+  // The partial blocks at both ends go through the cache. So no block is written both ways, and
+  // one that holds earlier bytes is never written again from our own copy of it.
+  @Override
+  public void writeUncached(ByteBuffer source, long offset) throws IOException {
+    int start = source.position();
+    int head = Math.min(source.remaining(), (int) (-offset & (BLOCK_BYTES - 1)));
+    write(source.slice(start, head), offset);
+    int blocks = (source.remaining() - head) & -BLOCK_BYTES;
+    int written = head;
+    if (blocks > 0) {
+      written += DirectIo.write(path, source.slice(start + head, blocks), offset + head);
+    }
+    write(source.position(start + written), offset + written);
+  }
+
   private static ByteBuffer nextTransfer(ByteBuffer buffer) {
     int most = buffer.isDirect() ? Integer.MAX_VALUE : HEAP_TRANSFER_BYTES;
     return buffer.slice(buffer.position(), Math.min(buffer.remaining(), most));

@@ -144,6 +144,11 @@ public final class StoredExtent {
             .formatted(id, Long.toUnsignedString(address)));
   }
 
+  /** Returns whether anyone waits to hear of new messages. */
+  public boolean isObserved() {
+    return !observers.isEmpty();
+  }
+
   List<ExtentObserver> observers() {
     return observers;
   }
