@@ -2,6 +2,7 @@ package io.extentd.extent.commit;
 
 import static java.util.Map.entry;
 
+import io.extentd.extent.io.ProcessLimits;
 import io.extentd.extent.settings.Settings;
 import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
@@ -30,7 +31,7 @@ public record StoreConfig(
               entry("limits.messagesize", "8MiB"),
               entry("limits.batchsize", "16MiB"),
               entry("limits.extents", 150_000),
-              entry("limits.openfiles", 256),
+              entry("limits.openfiles", 0),
               entry("limits.watchlag", 1_000_000),
               entry("disk.reserve", "256MiB"),
               entry("chunky.chunksize", "64MiB"),
@@ -41,6 +42,7 @@ public record StoreConfig(
               entry("rockstor.memstore", "llrb"),
               entry("rockstor.bubt.mmap", true)));
 
+  private static final int MAX_DEFAULT_OPEN_FILES = 4096;
   private static final int KIB = 1 << 10;
   private static final int MIB = 1 << 20;
 
@@ -53,13 +55,20 @@ public record StoreConfig(
         messageBytes,
         Math.max(oneMessageBatch, (int) size(all, "limits.batchsize", KIB, 256 * MIB)),
         positive(all, "limits.extents"),
-        positive(all, "limits.openfiles"),
+        all.getInt("limits.openfiles") == 0
+            ? openFilesByLimit()
+            : positive(all, "limits.openfiles"),
         positive(all, "limits.watchlag"),
         size(all, "disk.reserve", 0, Long.MAX_VALUE),
         (int) size(all, "chunky.chunksize", KIB, 1024 * MIB),
         (int) size(all, "journal.segmentsize", KIB, 256 * MIB),
         size(all, "journal.checkpointsize", KIB, 1024 * MIB),
         index(all));
+  }
+
+  /** Leaves most of the process's descriptors to sockets, and to a program that embeds us. */
+  private static int openFilesByLimit() {
+    return (int) Math.min(MAX_DEFAULT_OPEN_FILES, ProcessLimits.openFiles() / 4);
   }
 
   /** Checks the index's settings here, where errors can name them in full. */
