@@ -10,7 +10,8 @@ import org.jspecify.annotations.Nullable;
  * up no other's. The owner bounds the queue, by credit or by memory. Thread-safe.
  */
 final class Callbacks implements Executor {
-  private static final Executor THREADS = Executors.newCachedThreadPool(ClientThread::callbacks);
+  /** Threads that may block, started as needed. */
+  static final Executor THREADS = Executors.newCachedThreadPool(ClientThread::callbacks);
 
   // The head stays in the queue while it runs.
   private final ArrayDeque<Runnable> tasks = new ArrayDeque<>();

@@ -62,12 +62,19 @@ final class Connection extends ChannelInboundHandlerAdapter {
         .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(2 << 10, 16 << 10, 256 << 10))
         .setWriteBufferWaterMark(new WriteBufferWaterMark(512 << 10, 1 << 20));
     channel.pipeline().addLast(this);
-    loop.register(channel).addListener(registered -> connect(unresolved, clientId));
+    loop.register(channel);
+    // Looking a name up may block, and the loop serves other clients too.
+    Callbacks.THREADS.execute(
+        () -> {
+          var address = new InetSocketAddress(unresolved.getHostString(), unresolved.getPort());
+          link.execute(() -> connect(address, clientId));
+        });
   }
 
-  private void connect(InetSocketAddress unresolved, long clientId) {
-    InetSocketAddress address =
-        new InetSocketAddress(unresolved.getHostString(), unresolved.getPort());
+  private void connect(InetSocketAddress address, long clientId) {
+    if (closed) {
+      return;
+    }
     if (address.isUnresolved()) {
       lose("the host is unknown");
       return;

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Intake {
   // Large enough that the cost of a request vanishes, and small enough to stay in a core's cache.
-  private static final int FULL_BATCH_BYTES = 256 << 10;
+  private static final int FULL_BATCH_BYTES = 512 << 10;
   private static final int SMALLEST_BUFFER_BYTES = 256;
 
   private final PutBatch.Target target;
@@ -107,6 +107,8 @@ final class Intake {
   private void endBatch() {
     if (filling != null) {
       lastBatchBytes = Math.min(filling.bytes(), FULL_BATCH_BYTES);
+      // Now, while the bytes are still in this core's cache.
+      filling.finish();
       full.add(filling);
       filling = null;
     }

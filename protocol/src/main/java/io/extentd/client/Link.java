@@ -12,8 +12,6 @@ import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameType;
 import io.netty.channel.ChannelException;
 import io.netty.channel.EventLoop;
-import io.netty.channel.SingleThreadIoEventLoop;
-import io.netty.channel.nio.NioIoHandler;
 import java.net.InetSocketAddress;
 import java.security.SecureRandom;
 import java.util.ArrayList;
@@ -23,7 +21,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
@@ -54,10 +51,7 @@ final class Link {
   final Map<Long, Handle> handles = new HashMap<>();
   final Map<Long, Subscription<?>> subscriptions = new HashMap<>();
 
-  // A loop with no group: a group's shutdown starts a thread that keeps the JVM for a second.
-  private final EventLoop loop =
-      new SingleThreadIoEventLoop(
-          null, (ThreadFactory) ClientThread::loop, NioIoHandler.newFactory());
+  private final EventLoop loop = EventLoops.acquire();
 
   private final AtomicLong lastId = new AtomicLong();
   private final long clientId = randomId();
@@ -383,11 +377,17 @@ final class Link {
   }
 
   private void shutDown() {
+    if (stage == Stage.CLOSED) {
+      return;
+    }
     stage = Stage.CLOSED;
     disconnect(closedError());
     calls.failEach(call -> closedError());
     List.copyOf(subscriptions.values()).forEach(subscription -> subscription.drop(closedError()));
-    loop.shutdownGracefully(0, 0, MILLISECONDS);
+    if (ticks != null) {
+      ticks.cancel(false);
+    }
+    EventLoops.release(loop);
     closed.complete(null);
   }
 }

@@ -12,9 +12,9 @@ import io.extentd.format.BatchKind;
 import io.extentd.format.BatchWriter;
 import io.extentd.protocol.FieldReader;
 import io.extentd.protocol.Fields;
-import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
 import java.util.ArrayList;
 import java.util.List;
@@ -43,7 +43,7 @@ final class PutBatch implements Change {
     this.target = target;
     this.memory = target.handle().link.memory;
     this.createdNanos = createdNanos;
-    buffer = FrameFormat.POOL.directBuffer(capacity, capacity);
+    buffer = SpareBuffers.take(capacity);
     writer = new BatchWriter(buffer.nioBuffer(0, capacity), kind);
     memory.take((long) Memory.REQUEST_BYTES + capacity);
   }
@@ -65,10 +65,10 @@ final class PutBatch implements Change {
       return false;
     }
     int capacity = (int) Math.min(maxBytes, 4 * needed);
-    ByteBuf larger = FrameFormat.POOL.directBuffer(capacity, capacity);
+    ByteBuf larger = SpareBuffers.take(capacity);
     writer.moveTo(larger.nioBuffer(0, capacity));
     memory.take(capacity - buffer.capacity());
-    buffer.release();
+    SpareBuffers.give(buffer);
     buffer = larger;
     return true;
   }
@@ -95,12 +95,17 @@ final class PutBatch implements Change {
     return new Requests.Put(target.handle().id, tag, target.ack());
   }
 
-  @Override
-  public ByteBuf data() {
+  /** Computes the checksums. Nothing can be added afterwards. */
+  void finish() {
     if (!finished) {
       finished = true;
       buffer.writerIndex(writer.finish().remaining());
     }
+  }
+
+  @Override
+  public ByteBuf data() {
+    finish();
     return buffer;
   }
 
@@ -169,6 +174,6 @@ final class PutBatch implements Change {
 
   private void release() {
     memory.give(Memory.REQUEST_BYTES + buffer.capacity() + (long) ANSWER_BYTES * answers.size());
-    buffer.release();
+    SpareBuffers.give(buffer);
   }
 }

@@ -55,6 +55,6 @@ public final class Frame {
 
   /** Gives the frame's memory back, from any thread. Its fields and data are then invalid. */
   public void release() {
-    body.release();
+    SpareBuffers.give(body);
   }
 }

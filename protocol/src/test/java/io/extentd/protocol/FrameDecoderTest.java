@@ -30,6 +30,7 @@ class FrameDecoderTest {
   @AfterEach
   void everyBufferIsReleased() {
     decoder.close();
+    SpareBuffers.releaseAll();
     assertThat(FrameFormat.POOL.pinnedDirectMemory()).isZero();
   }
 

@@ -3,6 +3,7 @@ package io.extentd.daemon.server;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameDecoder;
 import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
@@ -28,7 +29,7 @@ final class Inbox {
 
   private final Connection connection;
   private final Budget memory;
-  private final FrameDecoder decoder = new FrameDecoder(FrameFormat.POOL::directBuffer);
+  private final FrameDecoder decoder = new FrameDecoder(SpareBuffers::take);
   private boolean awaitingTurn;
   private long admittedBytes;
   private long frameStartNanos;

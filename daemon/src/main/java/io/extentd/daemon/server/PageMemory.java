@@ -1,7 +1,7 @@
 package io.extentd.daemon.server;
 
 import io.extentd.Page;
-import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -31,7 +31,7 @@ final class PageMemory implements IntFunction<ByteBuffer> {
 
   @Override
   public ByteBuffer apply(int bytes) {
-    ByteBuf buffer = FrameFormat.POOL.directBuffer(bytes, bytes);
+    ByteBuf buffer = SpareBuffers.take(bytes);
     buffers.add(buffer);
     budget.take(bytes);
     return buffer.nioBuffer(0, bytes);
@@ -65,7 +65,7 @@ final class PageMemory implements IntFunction<ByteBuffer> {
   private void free(List<ByteBuf> unused) {
     for (ByteBuf buffer : unused) {
       int bytes = buffer.capacity();
-      buffer.release();
+      SpareBuffers.give(buffer);
       budget.give(bytes);
     }
     unused.clear();

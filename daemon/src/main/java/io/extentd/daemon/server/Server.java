@@ -10,6 +10,7 @@ import io.extentd.extent.StoreManager;
 import io.extentd.extent.StoreObserver;
 import io.extentd.extent.settings.Settings;
 import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
@@ -73,6 +74,7 @@ public final class Server implements AutoCloseable {
       loops.shutdownGracefully(0, 0, SECONDS);
       throw cannotListen(address, String.valueOf(bound.cause().getMessage()));
     }
+    loops.scheduleWithFixedDelay(SpareBuffers::releaseIdle, 1, 1, SECONDS);
     return new Server(shared, loops, bound.channel());
   }
 
@@ -131,5 +133,6 @@ public final class Server implements AutoCloseable {
     // Not shutdownNow: an interrupt would close a file that the store still uses.
     shared.readers.shutdown();
     loops.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+    SpareBuffers.releaseAll();
   }
 }

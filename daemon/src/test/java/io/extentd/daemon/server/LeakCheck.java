@@ -3,6 +3,7 @@ package io.extentd.daemon.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.protocol.FrameFormat;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.PoolArenaMetric;
 import java.time.Duration;
 import org.junit.jupiter.api.extension.AfterEachCallback;
@@ -17,6 +18,7 @@ final class LeakCheck implements BeforeEachCallback, AfterEachCallback {
   private long before;
 
   static long buffersOut() {
+    SpareBuffers.releaseAll();
     long hugeOnes =
         FrameFormat.POOL.metric().directArenas().stream()
             .mapToLong(PoolArenaMetric::numActiveHugeAllocations)
