@@ -6,6 +6,7 @@
       <pattern>%level %logger{0}: %msg%n</pattern>
     </encoder>
   </appender>
+  <logger name="org.apache.bookkeeper" level="ERROR"/>
   <root level="WARN">
     <appender-ref ref="stderr"/>
   </root>

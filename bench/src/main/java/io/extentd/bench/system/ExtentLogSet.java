@@ -4,8 +4,9 @@ import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.client.RemoteExtent;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 
-/** Increasing extents, with the client's blocking put. A connection may have its own thread. */
+/** Increasing extents, with a put for each message. A connection may have its own thread. */
 final class ExtentLogSet implements LogSet {
   private final List<RemoteExtent> extents;
   private final long[] nextAddress;
@@ -16,8 +17,8 @@ final class ExtentLogSet implements LogSet {
   }
 
   @Override
-  public void put(int log, byte[] payload) {
-    extents.get(log).put(payload);
+  public CompletableFuture<?> put(int log, byte[] payload) {
+    return extents.get(log).putAsync(payload);
   }
 
   @Override

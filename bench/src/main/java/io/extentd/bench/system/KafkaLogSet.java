@@ -6,7 +6,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.ExecutionException;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -76,18 +76,21 @@ final class KafkaLogSet implements LogSet, Feed, AutoCloseable {
   }
 
   @Override
-  public void put(int log, byte[] payload) {
-    try {
-      producers
-          .get(log % producers.size())
-          .send(new ProducerRecord<>(topic, log, null, payload))
-          .get();
-    } catch (ExecutionException e) {
-      throw new RunFailedException("kafka refused a message: " + e.getCause(), e);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      throw new RunFailedException("the wait for kafka was interrupted", e);
-    }
+  public CompletableFuture<?> put(int log, byte[] payload) {
+    CompletableFuture<Boolean> acknowledged = new CompletableFuture<>();
+    Callback callback =
+        (metadata, error) -> {
+          if (error == null) {
+            acknowledged.complete(true);
+          } else {
+            acknowledged.completeExceptionally(
+                new RunFailedException("kafka refused a message: " + error, error));
+          }
+        };
+    producers
+        .get(log % producers.size())
+        .send(new ProducerRecord<>(topic, log, null, payload), callback);
+    return acknowledged;
   }
 
   @Override

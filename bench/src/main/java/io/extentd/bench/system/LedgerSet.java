@@ -1,6 +1,7 @@
 package io.extentd.bench.system;
 
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.apache.bookkeeper.client.api.WriteHandle;
 
 /** Ledgers with an entry for each message. Each connection may have its own thread. */
@@ -14,8 +15,8 @@ final class LedgerSet implements LogSet {
   }
 
   @Override
-  public void put(int log, byte[] payload) {
-    ledgers.get(log).appendAsync(payload).join();
+  public CompletableFuture<?> put(int log, byte[] payload) {
+    return ledgers.get(log).appendAsync(payload);
   }
 
   @Override

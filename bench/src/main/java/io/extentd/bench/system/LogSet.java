@@ -1,6 +1,7 @@
 package io.extentd.bench.system;
 
 import java.nio.ByteBuffer;
+import java.util.concurrent.CompletableFuture;
 
 /**
  * Numbered logs that take one message at a time. Log {@code n} is written only through connection
@@ -13,8 +14,11 @@ public interface LogSet {
     void accept(int log, ByteBuffer payload);
   }
 
-  /** Puts a message, and returns once it is acknowledged. */
-  void put(int log, byte[] payload);
+  /**
+   * Puts a message, and returns what completes with its acknowledgement. A client that has no
+   * asynchronous call waits for it here.
+   */
+  CompletableFuture<?> put(int log, byte[] payload);
 
   /** Reads what each log has gained since the last call. No put may be under way. */
   void readNew(Reader reader);

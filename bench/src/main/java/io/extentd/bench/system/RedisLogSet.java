@@ -7,6 +7,7 @@ import static redis.clients.jedis.Protocol.Command.XREAD;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import redis.clients.jedis.CommandArguments;
 
@@ -29,10 +30,11 @@ final class RedisLogSet implements LogSet, Feed {
   }
 
   @Override
-  public void put(int log, byte[] payload) {
+  public CompletableFuture<?> put(int log, byte[] payload) {
     RedisPipeline writer = writers.get(log % writers.size());
     writer.add(entry(log, payload));
     writer.drain();
+    return CompletableFuture.completedFuture(true);
   }
 
   @Override

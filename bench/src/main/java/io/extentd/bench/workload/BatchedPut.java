@@ -53,11 +53,10 @@ record BatchedPut(
   @Override
   public Trial prepare(Entrant entrant, Systems systems, Site site) throws IOException {
     LogStore store = systems.startLogStore(entrant, site);
-    LogLoad warmUp = new LogLoad(count / 3, payloadBytes);
-    for (int i = 0; i < store.warmUpRuns(); i++) {
-      measure(store, site, "warm-up-" + i, warmUp);
-    }
     LogLoad load = new LogLoad(count, payloadBytes);
+    for (int i = 0; i < store.warmUpRuns(); i++) {
+      measure(store, site, "warm-up-" + i, load);
+    }
     return run -> measure(store, site, run, load);
   }
 

@@ -43,7 +43,7 @@ record CatchUp(long count, int payloadBytes) implements Workload {
     Log log = store.createLog("backlog");
     LogLoad load = new LogLoad(count, payloadBytes);
     load.put(log);
-    for (int i = 0; i < store.warmUpRuns(); i++) {
+    for (int i = 0; i < PASSES * store.warmUpRuns(); i++) {
       load.readBack(log);
     }
     return run -> {

@@ -5,16 +5,16 @@ import io.extentd.bench.check.RunFailedException;
 import io.extentd.bench.check.Tally;
 import io.extentd.bench.system.LogSet;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.HdrHistogram.Histogram;
+import org.jspecify.annotations.Nullable;
 
 /**
- * A thread for each connection, which puts to its logs in turn with one put in flight. Message
- * {@code i} of a log has the sequence number {@code i * logs + log}. Not thread-safe.
+ * Each connection puts to its logs in turn, with one put in flight. Message {@code i} of a log has
+ * the sequence number {@code i * logs + log}. Not thread-safe.
  */
 final class LogSetLoad {
   static final int PAYLOAD_BYTES = 1024;
@@ -34,33 +34,70 @@ final class LogSetLoad {
   /** Puts for a time, at least once to each log, and returns how long each put took. */
   Histogram putFor(Duration length) {
     long deadline = System.nanoTime() + length.toNanos();
-    List<Histogram> parts = new ArrayList<>();
-    List<CompletableFuture<Void>> writers = new ArrayList<>();
-    for (int i = 0; i < connections; i++) {
-      int connection = i;
-      Histogram part = new Histogram(3);
-      parts.add(part);
-      writers.add(Ticks.inBackground("writer-" + i, () -> write(connection, deadline, part)));
-    }
-    CompletableFuture.allOf(writers.toArray(CompletableFuture<?>[]::new)).join();
+    List<Writer> writers =
+        IntStream.range(0, connections).mapToObj(i -> new Writer(i, deadline)).toList();
+    writers.forEach(writer -> Ticks.inBackground("writer", writer::putOn));
     Histogram nanos = new Histogram(3);
-    parts.forEach(nanos::add);
+    writers.forEach(writer -> nanos.add(writer.done.join()));
     return nanos;
   }
 
-  private void write(int connection, long deadline, Histogram nanos) {
-    Payloads payloads = new Payloads(PAYLOAD_BYTES);
-    int log = connection;
-    long end;
-    do {
-      byte[] payload = payloads.get(sequence(log, put[log]));
-      long start = System.nanoTime();
-      set.put(log, payload);
-      end = System.nanoTime();
-      nanos.recordValue(end - start);
+  /**
+   * One connection's puts. Each is sent by the thread that hears of the last one's acknowledgement,
+   * so no client pays for a hand-over that it does not need.
+   */
+  private final class Writer {
+    final CompletableFuture<Histogram> done = new CompletableFuture<>();
+    private final Histogram nanos = new Histogram(3);
+    private final Payloads payloads = new Payloads(PAYLOAD_BYTES);
+    private final int connection;
+    private final long deadline;
+    private int log;
+    private long sentNanos;
+
+    Writer(int connection, long deadline) {
+      this.connection = connection;
+      this.deadline = deadline;
+      log = connection;
+    }
+
+    void putOn() {
+      try {
+        do {
+          byte[] payload = payloads.get(sequence(log, put[log]));
+          sentNanos = System.nanoTime();
+          CompletableFuture<?> sent = set.put(log, payload);
+          if (!sent.isDone()) {
+            sent.whenComplete((result, failure) -> resume(failure));
+            return;
+          }
+          sent.join();
+        } while (acknowledged());
+      } catch (RuntimeException e) {
+        done.completeExceptionally(e);
+      }
+    }
+
+    private void resume(@Nullable Throwable failure) {
+      if (failure != null) {
+        done.completeExceptionally(failure);
+      } else if (acknowledged()) {
+        putOn();
+      }
+    }
+
+    /** Counts the put, and returns whether to go on. */
+    private boolean acknowledged() {
+      long now = System.nanoTime();
+      nanos.recordValue(now - sentNanos);
       put[log]++;
       log = log + connections < put.length ? log + connections : connection;
-    } while (end - deadline < 0 || put[log] == 0);
+      boolean more = now - deadline < 0 || put[log] == 0;
+      if (!more) {
+        done.complete(nanos);
+      }
+      return more;
+    }
   }
 
   /** Fails the run unless each log has gained exactly what was put to it, in order. */

@@ -57,9 +57,13 @@ record UnbatchedPut(String name, int logs, int connections, Duration length, dou
         connections < WARM_UP_CONNECTIONS
             ? load(store, "warm-up", WARM_UP_CONNECTIONS, WARM_UP_CONNECTIONS)
             : load;
-    warmUp.putFor(length.multipliedBy(store.warmUpRuns()).dividedBy(2));
-    load.putFor(length.dividedBy(2));
-    load.readBack();
+    // With reads in between, since a JVM compiles again whatever a new kind of request upsets.
+    for (int i = 0; i < store.warmUpRuns(); i++) {
+      for (LogSetLoad each : List.of(warmUp, load)) {
+        each.putFor(length.dividedBy(2));
+        each.readBack();
+      }
+    }
     return run -> {
       Meter meter = Meter.start(store, site);
       Histogram nanos = load.putFor(length);

@@ -16,10 +16,10 @@ public final class Workloads {
     return List.of(
         BatchedPut.streamPut(size.count(MILLION)),
         BatchedPut.smallPut(size.count(4 * MILLION)),
-        UnbatchedPut.singlePut(size.time(Duration.ofMillis(1500))),
-        UnbatchedPut.manyExtents(size.time(Duration.ofMillis(1500))),
+        UnbatchedPut.singlePut(size.time(Duration.ofSeconds(4))),
+        UnbatchedPut.manyExtents(size.time(Duration.ofSeconds(4))),
         new CatchUp(size.count(MILLION), KIB),
-        new LiveTail(size.time(Duration.ofMillis(2500))),
+        new LiveTail(size.time(Duration.ofSeconds(5))),
         new TimerPut(size.count(10 * MILLION)),
         new TimerLateness(size.count(10 * MILLION), size.time(Duration.ofSeconds(10))),
         new TimerMemory(size.count(10 * MILLION)),
