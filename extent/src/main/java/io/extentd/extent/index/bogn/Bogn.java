@@ -315,7 +315,7 @@ public final class Bogn implements Index {
   public BognStatistics statistics() {
     requireOpen();
     return persistence == null
-        ? new BognStatistics(sequence(), memoryBytes(), 0, 0, 0, 0, 0, 0)
+        ? new BognStatistics(sequence(), memoryBytes(), 0, 0, 0, 0, 0, 0, 0)
         : persistence.statistics(memoryBytes());
   }
 

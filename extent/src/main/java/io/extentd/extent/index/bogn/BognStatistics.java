@@ -6,6 +6,7 @@ package io.extentd.extent.index.bogn;
  * @param diskLevels those that no commit includes yet too
  * @param flushedBytes written by flushes
  * @param mergedBytes written by merges and by trimming
+ * @param discardedRanges how many are held in memory; those that touch count as one
  */
 public record BognStatistics(
     long sequence,
@@ -15,4 +16,5 @@ public record BognStatistics(
     long flushes,
     long flushedBytes,
     long merges,
-    long mergedBytes) {}
+    long mergedBytes,
+    int discardedRanges) {}

@@ -12,6 +12,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Replays the log, and changes nothing. Not thread-safe.
@@ -29,9 +30,13 @@ import java.util.regex.Pattern;
 final class LogReader {
   private static final Pattern LOG_FILE = Pattern.compile("\\d{19}\\.log");
 
+  /** Where a record is. */
+  record Place(Path file, int offset, int bytes) {}
+
   private final Disk disk;
   private final Consumer<List<Mutation>> sink;
   private long sequence;
+  private @Nullable Place lastRecord;
 
   /** Gives the sink each write that follows a sequence number. */
   LogReader(Disk disk, long sequence, Consumer<List<Mutation>> sink) {
@@ -64,6 +69,11 @@ final class LogReader {
     return sequence;
   }
 
+  /** Returns the last record replayed: the only one whose sync no later record vouches for. */
+  Optional<Place> lastRecord() {
+    return Optional.ofNullable(lastRecord);
+  }
+
   private void replay(Path file, long nextFile) throws IOException {
     long number = numberOf(file);
     requireNoGap(file, number);
@@ -80,6 +90,7 @@ final class LogReader {
         requireNoGap(file, record.firstSequence());
         sink.accept(record.mutations());
         sequence = record.lastSequence();
+        lastRecord = new Place(file, offset, record.size());
       }
       offset += record.size();
       next = LogRecord.decode(content, number, offset);

@@ -59,10 +59,13 @@ final class Persistence {
               ? List.of()
               : LogReader.files(storage.disk(), storage.folders().logFolder(logPath));
       Consumer<List<Mutation>> target = moved ? mutations -> refuseMovedLog(logPath) : sink;
-      long last =
-          new LogReader(storage.disk(), catalog().commit().sequence(), target).replay(files);
+      LogReader reader = new LogReader(storage.disk(), catalog().commit().sequence(), target);
+      long last = reader.replay(files);
       storage.start();
       if (log != null && !moved) {
+        if (reader.lastRecord().isPresent()) {
+          log.rewrite(reader.lastRecord().get());
+        }
         log.adopt(files, last);
       }
     } catch (IOException e) {
@@ -129,7 +132,8 @@ final class Persistence {
         flusher.flushCount(),
         flusher.flushedBytes(),
         merger.mergeCount(),
-        merger.mergedBytes());
+        merger.mergedBytes(),
+        discarded().size());
   }
 
   void compact(Merger.Goal goal) {

@@ -36,6 +36,21 @@ final class WriteLog {
     fileBytes = Math.min(options.memoryBytes(), MAX_FILE_BYTES);
   }
 
+  /**
+   * Writes a replayed record again, ahead of {@link #adopt}. If its sync had failed, the kernel
+   * still serves its pages but takes them for clean, and no later sync would store them.
+   */
+  synchronized void rewrite(LogReader.Place record) throws IOException {
+    try (DiskFile found = disk.open(record.file(), Disk.Mode.WRITE)) {
+      ByteBuffer bytes = Buffers.heap(record.bytes());
+      found.readFully(bytes, record.offset());
+      found.write(bytes.flip(), record.offset());
+    } catch (DiskFullException e) {
+      // A copy-on-write file system needs room even for this, and only a start can make some.
+      Logs.FILES.warn("No room to write the end of {} again", record.file());
+    }
+  }
+
   /** Syncs the files that a replay has read, and takes on their removal. */
   synchronized void adopt(List<Path> files, long lastSequence) throws IOException {
     for (Path path : files) {

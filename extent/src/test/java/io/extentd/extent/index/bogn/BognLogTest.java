@@ -110,6 +110,27 @@ class BognLogTest extends BognFixture {
   }
 
   @Test
+  void aWriteWhoseSyncFailedSurvivesAPowerCutOnceAStartHasServedIt() {
+    open(LOGGED);
+    put(0, 10, 1);
+    disk.intercept(
+        (call, path) -> {
+          if (call == SimulatedDisk.Call.SYNC) {
+            disk.forgetUnsynced(path);
+            throw new IOException("Input/output error");
+          }
+        });
+    assertFails(ErrorCode.IO_ERROR, () -> put(10, 20, 1));
+    disk.intercept((call, path) -> {});
+    open(LOGGED);
+    assertThat(count()).isEqualTo(20);
+    put(20, 30, 1);
+    cutPower(new Random(1));
+    open(LOGGED);
+    assertThat(count()).isEqualTo(30);
+  }
+
+  @Test
   void aCallersInterruptDoesNotBreakTheLog(@TempDir Path folder) {
     try (Bogn local = Bogn.open(folder, LOGGED)) {
       Thread.currentThread().interrupt();
