@@ -198,6 +198,23 @@ class TimerTest {
   }
 
   @Test
+  void anExtentWhoseTimersAreAllCancelledTakesNoMoreSpaceAsTimeGoesBy() {
+    ExtentStore timers = machine.open(Kind.TIMER);
+    Position first = timers.put(in(1000), bytes("x"));
+    timers.cancel(first.address());
+    for (int i = 0; i < 5000; i++) {
+      step(10_000);
+      timers.cancel(timers.put(in(1000), bytes("x")).address());
+    }
+    await()
+        .atMost(Duration.ofSeconds(20))
+        .until(() -> machine.disk.bytesUnder(Machine.ROOT.resolve("index")) < 16 << 10);
+    machine.close();
+    Due sameDue = Due.at(AssignedKeys.time(first.key()));
+    assertThat(machine.open(Kind.TIMER).put(sameDue, bytes("y")).key()).isGreaterThan(first.key());
+  }
+
+  @Test
   void aClockThatJumpsAYearAndBackLosesAndRepeatsNothing() throws Exception {
     Logger logger = (Logger) LoggerFactory.getLogger("io.extentd.extent.commit.Housekeeper");
     ListAppender<ILoggingEvent> log = new ListAppender<>();

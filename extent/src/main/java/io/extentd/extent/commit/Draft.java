@@ -31,6 +31,9 @@ final class Draft {
   /** Whether that command must be applied before another request for the extent is decided. */
   boolean exclusive;
 
+  /** Whether the round has looked for cancelled timers to release, which it need do only once. */
+  boolean soughtCancelled;
+
   private @Nullable LongHashSet touchedKeys;
   private @Nullable Long2LongHashMap nextKeyByMillis;
 

@@ -25,6 +25,9 @@ final class Puts {
   /** From this much for one extent in a round, syncing its chunk beats writing twice. */
   private static final int BULK_BYTES = 128 << 10;
 
+  /** How long after its due time a cancelled timer is released, and then forgotten. */
+  private static final long CANCELLED_KEPT_MILLIS = 60_000;
+
   private static final ByteBuffer NO_BODY = ByteBuffer.allocate(0);
 
   private final SpaceGuard space;
@@ -126,6 +129,7 @@ final class Puts {
   Positions cancel(Round round, StoredExtent extent, long address) {
     Draft draft = draftForCancel(round, extent, address);
     logCancel(round, draft, address, cancellable(round, draft, address));
+    releaseCancelled(round, draft);
     return Positions.EMPTY;
   }
 
@@ -144,6 +148,7 @@ final class Puts {
     Positions key = Positions.keys(new TimerKeys(round, draft).assign(batch));
     logCancel(round, draft, address, payloadBytes);
     store(round, draft, batch, key);
+    releaseCancelled(round, draft);
     return key;
   }
 
@@ -175,6 +180,20 @@ final class Puts {
               .formatted(Unsigned.text(address), draft.extent.id(), AssignedKeys.time(address)));
     }
     return payloadBytes;
+  }
+
+  /** Without this, only a delivery or a purge would let the index forget cancelled timers. */
+  private static void releaseCancelled(Round round, Draft draft) {
+    if (draft.soughtCancelled) {
+      return;
+    }
+    draft.soughtCancelled = true;
+    long millis = Math.max(0, round.nowMillis() - CANCELLED_KEPT_MILLIS);
+    long end = round.machine.rockstor().endOfCancelledDueBy((RockstorContents) draft.tip, millis);
+    if (Unsigned.below(draft.releasedEnd, end)) {
+      round.log(draft, new Command.Release(draft.extent.serial(), end));
+      draft.releasedEnd = end;
+    }
   }
 
   private static void logCancel(Round round, Draft draft, long address, int payloadBytes) {

@@ -17,6 +17,8 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.NavigableSet;
+import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
@@ -36,6 +38,7 @@ public final class Rockstor implements AutoCloseable {
   private final Bogn index;
   private final byte[] key = new byte[EntryFormat.MAX_KEY_BYTES];
   private final GrowingBuffer value = new GrowingBuffer(Buffers.heap(1 << 10));
+  private final NavigableSet<Long> undroppedSerials = new TreeSet<>();
   private boolean changed;
   private boolean discarding;
 
@@ -73,6 +76,7 @@ public final class Rockstor implements AutoCloseable {
   }
 
   private RockstorContents contents(long serial, boolean timer, Marks marks) {
+    undroppedSerials.add(serial);
     EntryFormat format = EntryFormat.ofMessages(serial, timer);
     return new RockstorContents(index, format, marks, new AtomicLong());
   }
@@ -83,7 +87,7 @@ public final class Rockstor implements AutoCloseable {
    */
   public BitSet mightBeTaken(RockstorContents contents, long[] candidates) {
     BitSet taken = mightHold(contents.format, candidates);
-    if (contents.format.timer() && contents.marks.everCancelled()) {
+    if (contents.hasCancelledTimers()) {
       taken.or(mightHold(contents.format.cancelled(), candidates));
     }
     return taken;
@@ -106,7 +110,7 @@ public final class Rockstor implements AutoCloseable {
       return candidate;
     }
     long free = keyAfterEntries(contents.format, candidate);
-    return contents.marks.everCancelled()
+    return contents.hasCancelledTimers()
         ? Unsigned.max(free, keyAfterEntries(contents.format.cancelled(), candidate))
         : free;
   }
@@ -183,25 +187,50 @@ public final class Rockstor implements AutoCloseable {
     }
   }
 
-  /** Lets the index drop what is purged and off the tally. */
-  public void reclaim(RockstorContents contents) {
-    long end = contents.settledEnd();
-    if (!discarding || end == contents.discardedEnd.get()) {
-      return;
+  /**
+   * Returns the end of the cancelled timers that are not released and were due by a time, or 0.
+   * Releasing them keeps their keys from being assigned again, so the index can forget them.
+   */
+  public long endOfCancelledDueBy(RockstorContents contents, long millis) {
+    if (!contents.hasCancelledTimers()) {
+      return 0;
     }
-    contents.discardedEnd.set(end);
-    index.discard(EntryFormat.startOf(contents.format.serial()), contents.format.encode(end));
-    if (contents.marks.everCancelled() && contents.format.timer()) {
-      EntryFormat cancelled = contents.format.cancelled();
-      index.discard(cancelled.encode(0), cancelled.encode(end));
+    try (MessageScanner scanner =
+        new MessageScanner(index.scanner(), contents.format.cancelled())) {
+      boolean found = scanner.last(contents.lowestAssignable(), AssignedKeys.lastAt(millis));
+      return found ? scanner.key() + 1 : 0;
+    } catch (ExtentException unreadable) {
+      return 0; // They only stay longer, which is no reason to refuse a cancel.
     }
   }
 
-  /** Lets the index drop a deleted extent. */
+  /** Lets the index drop what is purged and off the tally, and the keys that no timer can get. */
+  public void reclaim(RockstorContents contents) {
+    if (!discarding) {
+      return;
+    }
+    long end = contents.settledEnd();
+    if (end != contents.discardedEnd.get()) {
+      contents.discardedEnd.set(end);
+      index.discard(EntryFormat.startOf(contents.format.serial()), contents.format.encode(end));
+    }
+    if (contents.hasCancelledTimers()) {
+      EntryFormat cancelled = contents.format.cancelled();
+      index.discard(cancelled.encode(0), cancelled.encode(contents.lowestAssignable()));
+    }
+  }
+
+  /**
+   * Lets the index drop a deleted extent. The range takes in the whole gap between its neighbours,
+   * so that there are never more such ranges than extents, however many have come and gone.
+   */
   public void drop(RockstorContents contents) {
     long serial = contents.format.serial();
+    undroppedSerials.remove(serial);
     if (discarding) {
-      index.discard(EntryFormat.startOf(serial), EntryFormat.startOf(serial + 1));
+      Long below = undroppedSerials.lower(serial);
+      Long above = undroppedSerials.higher(serial);
+      discardExtents(below == null ? 0 : below + 1, above == null ? serial + 1 : above);
     }
   }
 

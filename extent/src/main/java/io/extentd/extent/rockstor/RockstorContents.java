@@ -59,6 +59,15 @@ public final class RockstorContents implements Contents {
     return marks.releasedEnd();
   }
 
+  /** Returns the lowest key that a new timer may get. */
+  long lowestAssignable() {
+    return Unsigned.max(releasedEnd(), floor());
+  }
+
+  boolean hasCancelledTimers() {
+    return format.timer() && marks.everCancelled();
+  }
+
   /** Returns the end of the purged messages that are off the tally; at most {@link #floor}. */
   public long settledEnd() {
     return marks.settledEnd();

@@ -115,6 +115,7 @@ public final class StateMachine {
       }
     } else if (command instanceof Command.Release c) {
       extent.contents = entries(extent).released(c.end());
+      rockstor.reclaim(entries(extent));
       extent.observers().forEach(ExtentObserver::changed);
     } else if (command instanceof Command.Consume c) {
       extent.setConsumer(c.consumer(), c.nextAddress());
