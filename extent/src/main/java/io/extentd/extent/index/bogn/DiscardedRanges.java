@@ -12,6 +12,7 @@ final class DiscardedRanges {
   record Range(byte[] from, byte[] to) {}
 
   private final NavigableMap<byte[], byte[]> ends = new TreeMap<>(Arrays::compareUnsigned);
+  private boolean advancing;
 
   synchronized void add(byte[] from, byte[] to) {
     Range first = firstEndingAbove(from);
@@ -22,6 +23,7 @@ final class DiscardedRanges {
     }
     Map.Entry<byte[], byte[]> before = ends.floorEntry(from);
     boolean joins = before != null && Arrays.compareUnsigned(before.getValue(), from) >= 0;
+    advancing |= joins;
     byte[] start = before != null && joins ? before.getKey() : from.clone();
     byte[] end = to.clone();
     NavigableMap<byte[], byte[]> swallowed = ends.subMap(start, true, end, true);
@@ -52,6 +54,11 @@ final class DiscardedRanges {
   boolean touches(byte[] first, byte[] last) {
     Range range = firstEndingAbove(first);
     return range != null && Arrays.compareUnsigned(range.from, last) <= 0;
+  }
+
+  /** Returns whether a range has ever grown at its end, as the head of a queue does. */
+  synchronized boolean advancing() {
+    return advancing;
   }
 
   synchronized int size() {

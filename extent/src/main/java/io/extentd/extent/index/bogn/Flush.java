@@ -66,16 +66,21 @@ final class Flush {
       return List.of();
     }
     Level newest = levels.get(0);
-    long bytes = memory.stream().mapToLong(MemoryLevel::dataBytes).sum();
-    boolean joins = bytes >= parts.options().flushRatio() * newest.bytes() && !newest.damaged();
+    boolean joins =
+        dataBytes() >= parts.options().flushRatio() * newest.bytes() && !newest.damaged();
     return joins ? List.of(newest) : List.of();
+  }
+
+  private long dataBytes() {
+    return memory.stream().mapToLong(MemoryLevel::dataBytes).sum();
   }
 
   private long write(List<Level> joined) {
     // Closing waits for a commit that was asked for, and abandons any other flush.
     BooleanSupplier abandoned = commit == null ? parts.health()::closing : () -> false;
     long sequence = memory.get(0).sequence();
-    try (TableWriter writer = new TableWriter(parts, abandoned)) {
+    long bytes = dataBytes() + joined.stream().mapToLong(Level::bytes).sum();
+    try (TableWriter writer = new TableWriter(parts, bytes, abandoned)) {
       Predicate<Level> isJoined =
           level -> !joined.isEmpty() && level.sequence() == joined.get(0).sequence();
       try (Version version = parts.catalog().acquire()) {

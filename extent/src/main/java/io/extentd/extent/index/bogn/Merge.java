@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * thread-safe.
  */
 final class Merge implements AutoCloseable {
-  /** A smaller share of the file size than this is rewritten, so that small tables grow. */
+  /** A smaller share of a full table than this is rewritten, so that small tables grow. */
   private static final int SMALL_TABLE_DIVISOR = 4;
 
   /**
@@ -42,7 +42,8 @@ final class Merge implements AutoCloseable {
   Merge(Parts parts, Plan plan) {
     this.parts = parts;
     this.plan = plan;
-    writer = new TableWriter(parts, parts.health()::closing);
+    long bytes = plan.levels.stream().mapToLong(Level::bytes).sum();
+    writer = new TableWriter(parts, bytes, parts.health()::closing);
     newest = plan.levels.get(0).sequence();
     oldest = plan.levels.get(plan.levels.size() - 1).sequence();
   }
@@ -112,7 +113,7 @@ final class Merge implements AutoCloseable {
   }
 
   private List<Table> chooseMoved(Version version, List<Level> inputs) {
-    long leastBytes = inputs.size() == 1 ? 0 : parts.options().fileBytes() / SMALL_TABLE_DIVISOR;
+    long leastBytes = inputs.size() == 1 ? 0 : writer.tableBytes() / SMALL_TABLE_DIVISOR;
     List<Table> chosen = new ArrayList<>();
     for (Level level : inputs) {
       List<Level> others = new ArrayList<>(inputs);

@@ -129,6 +129,8 @@ final class Merger {
     ticking &= worked;
     if (worked) {
       failing = false;
+      // Under load, much is discarded between two ticks.
+      dropDiscarded();
     }
     boolean stuck = !worked && isStuck();
     parts.health().merged(stuck ? planner.obstacle() : null);

@@ -25,15 +25,29 @@ final class TableWriter implements AutoCloseable {
     boolean keeps(EntryScanner tombstone);
   }
 
+  /** The most by which tables are made smaller than their level, and than the file size. */
+  private static final int SLICES = 8;
+
   private final Parts parts;
+  private final long tableBytes;
   private final BooleanSupplier abandoned;
   private final List<Table> tables = new ArrayList<>();
   private DiscardedRanges.@Nullable Range nextDiscarded;
   private boolean installed;
 
-  TableWriter(Parts parts, BooleanSupplier abandoned) {
+  /** Takes about how large the level will be. */
+  TableWriter(Parts parts, long levelBytes, BooleanSupplier abandoned) {
     this.parts = parts;
     this.abandoned = abandoned;
+    long fileBytes = parts.options().fileBytes();
+    // An advancing range frees a sliced level file by file, where one file needs many rewrites.
+    long sliceBytes = Math.min(fileBytes, Math.max(fileBytes, levelBytes) / SLICES);
+    tableBytes = parts.discarded().advancing() ? sliceBytes : fileBytes;
+  }
+
+  /** Returns the size at which a table is cut. */
+  long tableBytes() {
+    return tableBytes;
   }
 
   /** Returns the tables so far, in the order written. */
@@ -64,13 +78,12 @@ final class TableWriter implements AutoCloseable {
     Folders folders = parts.storage().folders();
     long number = folders.nextNumber();
     Path path = folders.newTablePath(number);
-    long fileBytes = parts.options().fileBytes();
     try (BubtBuilder builder = folders.trees().create(path)) {
       boolean more;
       do {
         builder.add(source);
         more = skipUnwanted(source, source.next(), limit, rule);
-      } while (more && builder.bytes() < fileBytes);
+      } while (more && builder.bytes() < tableBytes);
       tables.add(folders.table(number, path, builder.finish(new byte[0])));
       return more ? Arrays.copyOf(source.key(), source.keyLength()) : null;
     }

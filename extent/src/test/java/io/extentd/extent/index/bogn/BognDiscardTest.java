@@ -54,6 +54,19 @@ class BognDiscardTest extends BognFixture {
   }
 
   @Test
+  void anAdvancingRangeFreesMostOfASmallLevelWithoutRewritingIt() {
+    open(STILL.with("filesize", "512KiB"));
+    index.discard(key(0), key(1));
+    index.discard(key(0), key(2));
+    putAndCommit(2, 4000, 1);
+    long bytes = index.diskBytes();
+    index.discard(key(0), key(2000));
+    index.compact(false);
+    assertThat(index.diskBytes()).isLessThan(bytes * 6 / 10);
+    assertThat(index.statistics().mergedBytes()).isLessThan(bytes / 8);
+  }
+
+  @Test
   void diskUseLevelsOffNearTheLiveData() {
     open(SMALL_FILES.with("memory", "128KiB"));
     long queueApart = 1L << 32;
