@@ -35,6 +35,9 @@ public final class Rockstor implements AutoCloseable {
   /** A seek pays for every level, and this leaves a quiet index half as many as the default. */
   private static final double COMPACT_RATIO = 0.25;
 
+  /** Under load merges compete with puts, which ask only the filters of the further levels. */
+  private static final int COMPACT_WIDTH = 8;
+
   private final Bogn index;
   private final byte[] key = new byte[EntryFormat.MAX_KEY_BYTES];
   private final GrowingBuffer value = new GrowingBuffer(Buffers.heap(1 << 10));
@@ -52,7 +55,8 @@ public final class Rockstor implements AutoCloseable {
             .with("logpath", "none")
             .with("filterprefix", EntryFormat.FILTER_PREFIX_BYTES)
             .with("bubt.mblocksize", INNER_BLOCK_BYTES)
-            .with("compactratio", COMPACT_RATIO);
+            .with("compactratio", COMPACT_RATIO)
+            .with("compactwidth", COMPACT_WIDTH);
     index = Bogn.open(disk, directory, tuning.mixIn(required));
   }
 

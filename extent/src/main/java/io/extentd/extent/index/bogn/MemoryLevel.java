@@ -118,25 +118,7 @@ final class MemoryLevel implements Run {
   }
 
   EntryWriter writer() {
-    EntryWriter writer = tree.writer();
-    return new EntryWriter() {
-      @Override
-      public void set(byte[] key, int keyLength, ByteBuffer value, int offset, int length) {
-        note(key, keyLength, length);
-        writer.set(key, keyLength, value, offset, length);
-      }
-
-      @Override
-      public void tombstone(byte[] key, int keyLength) {
-        note(key, keyLength, 0);
-        writer.tombstone(key, keyLength);
-      }
-
-      @Override
-      public void close() {
-        writer.close();
-      }
-    };
+    return new Writer(tree.writer());
   }
 
   @Override
@@ -185,6 +167,10 @@ final class MemoryLevel implements Run {
 
   private void note(byte[] key, int keyLength, int valueLength) {
     filter.add(hash(key, keyLength));
+    count(keyLength, valueLength);
+  }
+
+  private void count(int keyLength, int valueLength) {
     dataBytes += (long) keyLength + valueLength + LEAF_OVERHEAD_BYTES;
   }
 
@@ -215,5 +201,51 @@ final class MemoryLevel implements Run {
       more = source.next();
     }
     return more;
+  }
+
+  /** Adds keys to the filter a few at a time, so that their cache misses overlap. */
+  private final class Writer implements EntryWriter {
+    private static final int HELD_HASHES = 32;
+
+    private final EntryWriter entries;
+    private final long[] hashes = new long[HELD_HASHES];
+    private int held;
+
+    Writer(EntryWriter entries) {
+      this.entries = entries;
+    }
+
+    @Override
+    public void set(byte[] key, int keyLength, ByteBuffer value, int offset, int length) {
+      hold(key, keyLength, length);
+      entries.set(key, keyLength, value, offset, length);
+    }
+
+    @Override
+    public void tombstone(byte[] key, int keyLength) {
+      hold(key, keyLength, 0);
+      entries.tombstone(key, keyLength);
+    }
+
+    @Override
+    public void close() {
+      addHeld();
+      entries.close();
+    }
+
+    private void hold(byte[] key, int keyLength, int valueLength) {
+      hashes[held] = hash(key, keyLength);
+      count(keyLength, valueLength);
+      if (++held == HELD_HASHES) {
+        addHeld();
+      }
+    }
+
+    private void addHeld() {
+      for (int i = 0; i < held; i++) {
+        filter.add(hashes[i]);
+      }
+      held = 0;
+    }
   }
 }

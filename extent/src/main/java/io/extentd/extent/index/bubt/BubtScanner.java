@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.Keys;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.Objects;
@@ -67,7 +68,8 @@ public final class BubtScanner implements EntryScanner {
 
   @Override
   public boolean seekCeiling(byte[] key, byte @Nullable [] limit) {
-    bound = limit;
+    // A limit beyond the tree stops nothing, and would cost each step a comparison.
+    bound = limit != null && Keys.compare(limit, tree.footer.lastKey()) <= 0 ? limit : null;
     return settleBelowLimit(startSeek() && descendTo(key));
   }
 

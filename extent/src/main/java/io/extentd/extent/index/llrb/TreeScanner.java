@@ -35,6 +35,9 @@ final class TreeScanner implements EntryScanner {
   private long decodedNode;
   private boolean closed;
 
+  @SuppressWarnings("UnusedVariable") // Without it the compiler would drop the reads.
+  private long touched;
+
   TreeScanner(Versions versions) {
     this.versions = versions;
     this.version = versions.hold();
@@ -155,8 +158,15 @@ final class TreeScanner implements EntryScanner {
     int back = Node.opposite(side);
     for (long node = Node.child(current, side); node != 0; node = Node.child(node, back)) {
       ahead[aheadCount++] = node;
+      touch(node, side);
     }
     return takeNearest();
+  }
+
+  /** Starts the cache misses that the walk meets on its return to a node, beside the descent's. */
+  private void touch(long node, int side) {
+    long beyond = Node.child(node, side);
+    touched += Value.sequence(Node.value(node)) + Node.link(beyond == 0 ? node : beyond, side);
   }
 
   private boolean takeNearest() {
