@@ -4,8 +4,13 @@ import io.extentd.Page;
 
 /** What a {@link MessageStream} has for its reader. */
 public sealed interface Delivery {
-  /** The next messages; at least one. */
-  record Messages(Page page) implements Delivery {}
+  /**
+   * The next messages, at least one.
+   *
+   * @param caughtUp whether the stream runs its {@code ready} callback when there is more, as after
+   *     {@link Idle}, which saves the poll that would find nothing
+   */
+  record Messages(Page page, boolean caughtUp) implements Delivery {}
 
   /** A purge up to this address removed messages that the stream had not reached. It goes on. */
   record Overtaken(long purgedAddress) implements Delivery {}

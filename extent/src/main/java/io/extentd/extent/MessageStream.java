@@ -123,6 +123,9 @@ public final class MessageStream implements AutoCloseable {
         throw failure;
       }
       Delivery delivery = attempt(count, budgetBytes, allocator);
+      if (delivery instanceof Delivery.Messages last && last.caughtUp() && !startWaiting(seen)) {
+        return new Delivery.Messages(last.page(), false);
+      }
       if (!(delivery instanceof Delivery.Idle) || startWaiting(seen)) {
         return delivery;
       }
@@ -152,7 +155,12 @@ public final class MessageStream implements AutoCloseable {
     }
     if (page.count() > 0) {
       address = page.lastAddress() + 1;
-      return new Delivery.Messages(page);
+      boolean caughtUp = page.next().address() == Position.EOX && !sealed;
+      if (page.next().exists() && !Unsigned.below(page.next().address(), limit(latest))) {
+        awaitTimer(page.next(), (RockstorContents) latest);
+        caughtUp = true;
+      }
+      return new Delivery.Messages(page, caughtUp);
     }
     if (page.next().address() == Position.EOX) {
       return sealed ? END : IDLE;

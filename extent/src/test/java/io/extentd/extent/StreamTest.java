@@ -4,11 +4,14 @@ import static io.extentd.extent.Machine.bytes;
 import static io.extentd.extent.Machine.refused;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.extentd.Batch;
+import io.extentd.Due;
 import io.extentd.ErrorCode;
 import io.extentd.Position;
 import io.extentd.StreamStart;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk.Call;
+import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.AfterEach;
@@ -52,6 +55,35 @@ class StreamTest {
     refused(ErrorCode.DISK_FULL, () -> next(stream, ready));
     machine.disk.intercept((call, path) -> {});
     assertThat(next(stream, ready)).isInstanceOf(Delivery.Messages.class);
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"CHUNKY", "INCREASING", "TIMER"})
+  void aStreamThatHasCaughtUpIsWokenWithoutAnotherPoll(Kind kind) throws Exception {
+    ExtentStore extent = machine.open(kind);
+    extent.put(new Batch().add(bytes("one")).add(bytes("two")));
+    Semaphore ready = new Semaphore(0);
+    MessageStream stream = extent.stream(StreamStart.FIRST, ready::release);
+    assertThat(((Delivery.Messages) next(stream, ready)).caughtUp()).isFalse();
+    ready.drainPermits();
+    assertThat(((Delivery.Messages) next(stream, ready)).caughtUp()).isTrue();
+
+    extent.put(bytes("three"));
+    assertThat(ready.tryAcquire(20, TimeUnit.SECONDS)).as("woken").isTrue();
+  }
+
+  @Test
+  void aStreamThatHasCaughtUpIsWokenForTheNextTimer() throws Exception {
+    ExtentStore timers = machine.open(Kind.TIMER);
+    timers.put(bytes("now"));
+    timers.put(Due.after(Duration.ofHours(1)), bytes("later"));
+    Semaphore ready = new Semaphore(0);
+    MessageStream stream = timers.stream(StreamStart.FIRST, ready::release);
+    assertThat(next(stream, ready)).isInstanceOf(Delivery.Messages.class);
+    ready.drainPermits();
+
+    machine.clock.step(Duration.ofHours(2));
+    assertThat(ready.tryAcquire(20, TimeUnit.SECONDS)).as("woken").isTrue();
   }
 
   private static Delivery next(MessageStream stream, Semaphore ready) throws InterruptedException {

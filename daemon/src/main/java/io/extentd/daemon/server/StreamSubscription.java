@@ -105,7 +105,7 @@ final class StreamSubscription extends Subscription {
     Outbox outbox = connection.outbox;
     if (delivery instanceof Delivery.Messages messages) {
       Page page = memory.fit(messages.page());
-      return () -> pushed(outbox.send(FrameType.MESSAGES, id, page, memory));
+      return () -> pushed(outbox.send(FrameType.MESSAGES, id, page, memory), !messages.caughtUp());
     }
     if (delivery instanceof Delivery.Overtaken overtaken) {
       Fields fields = out -> out.u64(overtaken.purgedAddress());

@@ -89,8 +89,13 @@ abstract class Subscription {
 
   /** Takes a frame's size off the credit, and polls again. */
   final void pushed(int bytes) {
+    pushed(bytes, true);
+  }
+
+  /** Takes a frame's size off the credit. Unless there is more, the next poll waits for ready. */
+  final void pushed(int bytes, boolean more) {
     credit -= bytes;
-    mayHaveMore = true;
+    mayHaveMore |= more;
     pump();
   }
 
