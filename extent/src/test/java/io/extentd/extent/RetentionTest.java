@@ -12,10 +12,12 @@ import io.extentd.Positions;
 import io.extentd.Retention;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import java.time.Duration;
+import java.time.InstantSource;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -47,6 +49,27 @@ class RetentionTest {
     awaitTexts(machine.open(kind), "young");
     machine.clock.step(HOUR.dividedBy(2));
     awaitTexts(machine.open(kind));
+  }
+
+  @Test
+  void retentionGoesOnAfterAFault() {
+    AtomicBoolean failed = new AtomicBoolean();
+    InstantSource faulty =
+        () -> {
+          boolean housekeeper = Thread.currentThread().getName().equals("extentd-housekeeper");
+          if (housekeeper && !failed.getAndSet(true)) {
+            throw new IllegalStateException("no time");
+          }
+          return machine.clock.instant();
+        };
+    try (StoreManager store = machine.builder().clock(faulty).open()) {
+      ExtentStore extent = store.open(Kind.CHUNKY.id(), Kind.CHUNKY.options());
+      extent.retain(Retention.KEEP_ALL.withMaxAge(HOUR));
+      extent.put(bytes("old"));
+      await().untilTrue(failed);
+      machine.clock.step(HOUR.multipliedBy(2));
+      awaitTexts(extent);
+    }
   }
 
   @ParameterizedTest

@@ -78,6 +78,15 @@ final class Housekeeper implements Runnable {
 
   @Override
   public void run() {
+    try {
+      keepHouse();
+    } catch (RuntimeException e) {
+      // A periodic task that throws is never run again.
+      LOG.error("Housekeeping failed, and will be tried again", e);
+    }
+  }
+
+  private void keepHouse() {
     noteClockStep();
     if (++periods % IDLE_FILE_PERIODS == 0) {
       machine.chunky().closeIdleFiles();
