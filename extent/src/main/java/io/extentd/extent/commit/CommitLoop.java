@@ -14,6 +14,7 @@ final class CommitLoop implements Runnable {
   /** How long a round of buffered puts alone stays open. */
   private static final long BUFFERED_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
+  private static final long LINGER_NANOS = TimeUnit.MICROSECONDS.toNanos(300);
   private static final long WITNESS_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final long IDLE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
@@ -23,6 +24,7 @@ final class CommitLoop implements Runnable {
   private final Checkpointer checkpointer;
   private final Health health;
   private long roundStartNanos;
+  private long lastWaitNanos;
 
   CommitLoop(
       RequestQueue queue, Round round, Journal journal, Checkpointer checkpointer, Health health) {
@@ -51,7 +53,7 @@ final class CommitLoop implements Runnable {
   }
 
   private void step() throws InterruptedException {
-    Request<?> request = queue.poll(patienceNanos());
+    Request<?> request = awaitRequest();
     boolean idle = request == null && round.log.isEmpty();
     if (round.log.isEmpty()) {
       roundStartNanos = System.nanoTime();
@@ -66,6 +68,20 @@ final class CommitLoop implements Runnable {
     } else {
       round.write();
     }
+  }
+
+  /**
+   * Waits for the next request. While each comes hard on the last answer, as from a producer with
+   * one put in flight, the thread stays awake for it: waking it can take as long as a fast sync.
+   */
+  private @Nullable Request<?> awaitRequest() throws InterruptedException {
+    long start = System.nanoTime();
+    if (lastWaitNanos < LINGER_NANOS) {
+      queue.linger(LINGER_NANOS);
+    }
+    Request<?> request = queue.poll(patienceNanos());
+    lastWaitNanos = System.nanoTime() - start;
+    return request;
   }
 
   /**

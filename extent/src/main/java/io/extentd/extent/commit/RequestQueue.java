@@ -17,6 +17,7 @@ final class RequestQueue {
   private final ReentrantLock lock = new ReentrantLock();
   private final Condition notEmpty = lock.newCondition();
   private final ArrayDeque<Request<?>> waiting = new ArrayDeque<>();
+  private volatile boolean empty = true;
   private @Nullable ExtentException refusal;
 
   /** Queues a caller's request, or refuses it if too many wait. */
@@ -43,6 +44,7 @@ final class RequestQueue {
       }
       Request<T> request = new Request<>(decision, ack, new CompletableFuture<>());
       waiting.add(request);
+      empty = false;
       notEmpty.signal();
       return request.result();
     } finally {
@@ -57,9 +59,19 @@ final class RequestQueue {
       for (long left = timeoutNanos; waiting.isEmpty() && refusal == null && left > 0; ) {
         left = notEmpty.awaitNanos(left);
       }
-      return waiting.poll();
+      Request<?> request = waiting.poll();
+      empty = waiting.isEmpty();
+      return request;
     } finally {
       lock.unlock();
+    }
+  }
+
+  /** Stays awake until a request waits, for at most so long, and lets other threads run. */
+  @SuppressWarnings("ThreadPriorityCheck") // Only speed depends on the yield.
+  void linger(long nanos) {
+    for (long start = System.nanoTime(); empty && System.nanoTime() - start < nanos; ) {
+      Thread.yield();
     }
   }
 
