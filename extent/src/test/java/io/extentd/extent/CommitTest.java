@@ -110,6 +110,26 @@ class CommitTest {
     assertThat(machine.open(Kind.CHUNKY).get(1).message().payload()).hasSize(400_000);
   }
 
+  @Test
+  void aChunkThatFailsToSyncAheadOfTheCheckpointStopsTheStore() {
+    ExtentStore extent = machine.open(Kind.CHUNKY);
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.SYNC && path.toString().endsWith(".chunk")) {
+            machine.disk.forgetUnsynced(path);
+            throw new IOException("a bad sector");
+          }
+        });
+    for (int i = 0; i < 11; i++) {
+      extent.put(new byte[100_000]);
+    }
+
+    Awaitility.await()
+        .untilAsserted(() -> refused(ErrorCode.IO_ERROR, () -> extent.put(new byte[0])));
+    machine.cutPower(new Random(1));
+    assertThat(Machine.all(machine.open(Kind.CHUNKY))).hasSizeGreaterThanOrEqualTo(11);
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {1, 2, 4})
   void aFailedWriteRefusesEveryPutThatWasHeldBackWithIt(int failingWrite) {

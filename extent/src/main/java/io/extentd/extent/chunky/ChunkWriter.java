@@ -21,11 +21,15 @@ public final class ChunkWriter {
   /** A batch of up to this size is written at once, through the page cache. */
   private static final int JOINED_BYTES = 32 << 10;
 
+  /** A chunk is worth syncing ahead of a checkpoint each time that it has grown by this much. */
+  private static final int RIPE_BYTES = 1 << 20;
+
   private final ChunkFiles files;
   private final int maxChunkBytes;
   private final ByteBuffer joined = Buffers.direct(JOINED_BYTES);
   private final BulkBuffer bulk;
   private Set<ChunkId> unsynced = new HashSet<>();
+  private Set<ChunkId> ripe = new HashSet<>();
   private boolean directoryChanged;
 
   ChunkWriter(ChunkFiles files, int maxChunkBytes) {
@@ -71,6 +75,9 @@ public final class ChunkWriter {
       }
     }
     unsynced.add(chunk);
+    if (place / RIPE_BYTES != (place + BatchFormat.bytes(header, 0)) / RIPE_BYTES) {
+      ripe.add(chunk);
+    }
   }
 
   /** Writes what was held back. If it throws, no batch since the last call may be committed. */
@@ -84,7 +91,7 @@ public final class ChunkWriter {
       try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
         lease.file.sync();
       }
-      unsynced.remove(chunk);
+      forget(chunk);
     }
     if (directoryChanged && !chunks.isEmpty()) {
       files.disk.syncDirectory(files.directory);
@@ -94,10 +101,21 @@ public final class ChunkWriter {
 
   void forget(ChunkId chunk) {
     unsynced.remove(chunk);
+    ripe.remove(chunk);
   }
 
   public int unsyncedCount() {
     return unsynced.size();
+  }
+
+  /** Returns the chunks that have much to sync. The next checkpoint must still sync them. */
+  public Set<ChunkId> takeRipe() {
+    if (ripe.isEmpty()) {
+      return Set.of();
+    }
+    Set<ChunkId> taken = ripe;
+    ripe = new HashSet<>();
+    return taken;
   }
 
   /** Hands the duty of syncing all that was written so far to a checkpoint. */
@@ -117,16 +135,21 @@ public final class ChunkWriter {
       if (stopping.getAsBoolean()) {
         return false;
       }
-      // Linux reports a failed write-back that nobody has seen even to a new descriptor.
-      try (DiskFile file = files.disk.open(files.path(chunk), Disk.Mode.READ)) {
-        file.sync();
-      } catch (NoSuchFileException e) {
-        // It was purged meanwhile.
-      }
+      syncAside(chunk);
     }
     if (!chunks.isEmpty()) {
       files.disk.syncDirectory(files.directory);
     }
     return true;
+  }
+
+  /** Syncs a chunk's bytes, but not its name, on the checkpoints' thread. */
+  public void syncAside(ChunkId chunk) throws IOException {
+    // Linux reports a failed write-back that nobody has seen even to a new descriptor.
+    try (DiskFile file = files.disk.open(files.path(chunk), Disk.Mode.READ)) {
+      file.sync();
+    } catch (NoSuchFileException e) {
+      // It was purged meanwhile.
+    }
   }
 }

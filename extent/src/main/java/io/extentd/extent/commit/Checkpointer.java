@@ -55,6 +55,7 @@ final class Checkpointer {
 
   private JournalPosition indexPosition;
   private @Nullable Running running;
+  private CompletableFuture<?> syncingAhead = done();
   private long checkpointedBytes;
   private long seenBytes;
   private long lastWriteNanos = System.nanoTime();
@@ -94,6 +95,8 @@ final class Checkpointer {
     boolean quiet = now - lastWriteNanos > QUIET_NANOS;
     if (behindBytes() >= (quiet ? config.segmentBytes() : config.checkpointBytes())) {
       start();
+    } else if (!quiet && syncingAhead.isDone()) {
+      syncAhead(machine.chunky().writer().takeRipe());
     } else if (quiet && !tidy) {
       tidy = true;
       background.execute(this::deleteFreeSegments);
@@ -109,6 +112,23 @@ final class Checkpointer {
       collect(true);
     }
     deleteFreeSegments();
+  }
+
+  /** Spreads a checkpoint's writes out: one large sync would hold up the journal's for long. */
+  private void syncAhead(Set<ChunkId> chunks) {
+    if (!chunks.isEmpty()) {
+      syncingAhead = CompletableFuture.runAsync(() -> chunks.forEach(this::syncAhead), background);
+    }
+  }
+
+  private void syncAhead(ChunkId chunk) {
+    try {
+      machine.chunky().writer().syncAside(chunk);
+    } catch (SyncFailedException e) {
+      health.fail(e);
+    } catch (IOException e) {
+      LOG.debug("Leaving a chunk to the next checkpoint", e);
+    }
   }
 
   private long behindBytes() {

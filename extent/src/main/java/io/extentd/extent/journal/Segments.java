@@ -97,7 +97,11 @@ public final class Segments {
         recycled ? path(existing.get(0)) : directory.resolve("next" + Disk.TEMPORARY_SUFFIX);
     try (DiskFile file = disk.open(source, Disk.Mode.WRITE)) {
       file.truncate(2L * segmentBytes);
-      zero(file, file.size(), segmentBytes);
+      // A sync for each piece keeps this from holding up the journal's own, or a core, for long.
+      for (long at = file.size(); at < segmentBytes; at += ZEROS_BYTES) {
+        zero(file, at, Math.min(at + ZEROS_BYTES, segmentBytes));
+        file.sync();
+      }
       file.write(JournalFormat.segmentHeader(number, ThreadLocalRandom.current().nextLong()), 0);
       file.sync();
     } catch (IOException e) {
