@@ -9,7 +9,8 @@ public enum Entrant {
   REDIS("redis", "redis", Role.PEER),
   ROCKSDB("rocksdb", "rocksdb", Role.PEER),
   KAFKA_NO_SYNC("kafka-nosync", "kafka, default (does not sync)", Role.REFERENCE),
-  DISK("disk", "disk (bare loop)", Role.REFERENCE);
+  DISK("disk", "disk (bare loop)", Role.REFERENCE),
+  DISK_DIRECT("disk-direct", "disk (bare loop, O_DIRECT)", Role.REFERENCE);
 
   /** What a row is there for. */
   public enum Role {

@@ -1,14 +1,13 @@
 package io.extentd.bench.system;
 
-import static java.nio.file.StandardOpenOption.CREATE_NEW;
-import static java.nio.file.StandardOpenOption.READ;
-import static java.nio.file.StandardOpenOption.WRITE;
-
 import io.extentd.bench.host.ServerProcess;
 import io.extentd.bench.host.Site;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -19,14 +18,22 @@ import java.util.function.Consumer;
  * checksum. Not thread-safe.
  */
 public final class BareDisk implements LogStore {
+  /** Whether the bytes go through the page cache. */
+  public enum Route {
+    CACHED,
+    DIRECT
+  }
+
   // Smaller writes would flatter every system that is compared with this one; larger gain nothing.
   private static final int BLOCK_BYTES = 8 << 20;
 
   private final Site site;
-  private final ByteBuffer block = ByteBuffer.allocateDirect(BLOCK_BYTES);
+  private final Route route;
+  private final ByteBuffer block = Buffers.aligned(BLOCK_BYTES).order(ByteOrder.BIG_ENDIAN);
 
-  public BareDisk(Site site) {
+  public BareDisk(Site site, Route route) {
     this.site = site;
+    this.route = route;
   }
 
   @Override
@@ -37,17 +44,19 @@ public final class BareDisk implements LogStore {
   @Override
   public Log createLog(String name) throws IOException {
     Path path = site.folder().resolve(name);
-    return new FileLog(path, site.own(FileChannel.open(path, CREATE_NEW, READ, WRITE)));
+    return new FileLog(path, site.own(Disk.local().open(path, Disk.Mode.TRUNCATE)));
   }
 
   private final class FileLog implements Log {
     private final Path path;
-    private final FileChannel file;
+    private final DiskFile file;
+    private long end;
     private int payloadBytes;
 
-    FileLog(Path path, FileChannel file) {
+    FileLog(Path path, DiskFile file) {
       this.path = path;
       this.file = file;
+      block.clear();
     }
 
     @Override
@@ -61,22 +70,32 @@ public final class BareDisk implements LogStore {
 
     @Override
     public void flush() throws IOException {
-      for (block.flip(); block.hasRemaining(); ) {
-        file.write(block);
+      block.flip().position(placeInBlock());
+      long offset = end;
+      end += block.remaining();
+      if (route == Route.DIRECT) {
+        file.writeUncached(block, offset);
+      } else {
+        file.write(block, offset);
       }
-      file.force(false);
-      block.clear();
+      file.sync();
+      block.clear().position(placeInBlock());
+    }
+
+    private int placeInBlock() {
+      return (int) (end % DiskFile.BLOCK_BYTES);
     }
 
     @Override
     public void read(Consumer<ByteBuffer> reader) throws IOException {
       ByteBuffer payload = block.duplicate();
-      for (file.position(0); file.read(block) > 0; block.compact()) {
-        for (block.flip(); block.remaining() >= payloadBytes; block.position(payload.limit())) {
-          reader.accept(payload.limit(block.position() + payloadBytes).position(block.position()));
+      int wholeBytes = BLOCK_BYTES - BLOCK_BYTES % payloadBytes;
+      for (long offset = 0; offset < file.size(); offset += wholeBytes) {
+        int read = file.read(block.clear().limit(wholeBytes), offset);
+        for (int at = 0; at < read; at += payloadBytes) {
+          reader.accept(payload.limit(Math.min(read, at + payloadBytes)).position(at));
         }
       }
-      block.clear();
     }
 
     @Override

@@ -47,7 +47,8 @@ record BatchedPut(
         Entrant.BOOKKEEPER,
         Entrant.REDIS,
         Entrant.KAFKA_NO_SYNC,
-        Entrant.DISK);
+        Entrant.DISK,
+        Entrant.DISK_DIRECT);
   }
 
   @Override

@@ -22,7 +22,11 @@ public record Systems(Installation installation) {
   }
 
   LogStore startLogStore(Entrant entrant, Site site) throws IOException {
-    return entrant == Entrant.DISK ? new BareDisk(site) : startLogSetStore(entrant, site);
+    return switch (entrant) {
+      case DISK -> new BareDisk(site, BareDisk.Route.CACHED);
+      case DISK_DIRECT -> new BareDisk(site, BareDisk.Route.DIRECT);
+      default -> startLogSetStore(entrant, site);
+    };
   }
 
   LogSetStore startLogSetStore(Entrant entrant, Site site) throws IOException {
