@@ -35,7 +35,7 @@ public final class Rockstor implements AutoCloseable {
   /** A seek pays for every level, and this leaves a quiet index half as many as the default. */
   private static final double COMPACT_RATIO = 0.25;
 
-  /** Under load merges compete with puts, which ask only the filters of the further levels. */
+  /** Under load a merge costs puts more than the filters of two more levels do. */
   private static final int COMPACT_WIDTH = 8;
 
   private final Bogn index;

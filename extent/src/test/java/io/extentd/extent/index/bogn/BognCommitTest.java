@@ -1,5 +1,8 @@
 package io.extentd.extent.index.bogn;
 
+import io.extentd.extent.settings.Settings;
+import java.util.List;
+import java.util.BitSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ErrorCode;
@@ -186,6 +189,25 @@ class BognCommitTest extends BognFixture {
       allocated = threads.getCurrentThreadAllocatedBytes() - before;
     }
     assertThat(allocated).isLessThan(keys.length);
+  }
+
+  @Test
+  void theFiltersSayOfAListOfKeysWhatTheySayOfEach() {
+    for (Settings settings : List.of(STILL.with("filesize", "8KiB"), Settings.EMPTY)) {
+      open(settings);
+      for (int level = 0; level < 3; level++) {
+        if (level > 0 && settings.contains("durable")) {
+          commit("");
+        }
+        put(level, 1000, 4);
+      }
+      List<byte[]> keys = LongStream.range(0, 1101).mapToObj(BognFixture::key).toList();
+      BitSet passed = index.mightContain(keys);
+      assertThat(passed.cardinality()).isBetween(750, 760);
+      for (int i = 0; i < keys.size(); i++) {
+        assertThat(passed.get(i)).isEqualTo(index.mightContain(keys.get(i), 16));
+      }
+    }
   }
 
   @Test
