@@ -1,6 +1,7 @@
 package io.extentd.extent.index.bogn;
 
 import io.extentd.extent.index.bubt.KeyFilter;
+import io.extentd.extent.index.bubt.LinePrefetch;
 import java.util.BitSet;
 import java.util.List;
 
@@ -17,7 +18,7 @@ final class FilterProbe {
   private final int filterPrefix;
   private final long[] hashes = new long[GROUP_KEYS];
   private final DiskFilters.Span[] spans = new DiskFilters.Span[GROUP_KEYS];
-  private final long[] touched = new long[GROUP_KEYS];
+  private final LinePrefetch lines = new LinePrefetch();
 
   FilterProbe(KeyFilter[] memory, DiskFilters disk, int filterPrefix) {
     this.memory = memory;
@@ -50,9 +51,12 @@ final class FilterProbe {
 
   private void touch(int count) {
     for (int i = 0; i < count; i++) {
-      touched[i] =
-          KeyFilter.touch(memory, hashes[i]) + KeyFilter.touch(spans[i].filters(), hashes[i]);
+      lines.add(memory, hashes[i]);
     }
+    for (int i = 0; i < count; i++) {
+      lines.add(spans[i].filters(), hashes[i]);
+    }
+    lines.run();
   }
 
   private boolean passes(int slot, byte[] key) {

@@ -98,16 +98,9 @@ public final class KeyFilter {
     return found;
   }
 
-  /**
-   * Brings a hash's line of each filter into the cache. The caller must keep the result, or the
-   * compiler would drop the reads.
-   */
-  public static long touch(KeyFilter[] filters, long hash) {
-    long sum = 0;
-    for (KeyFilter filter : filters) {
-      sum += filter.wordAt(filter.line(hash));
-    }
-    return sum;
+  /** Asks for the line of a hash. */
+  void prefetch(long hash, LinePrefetch prefetch) {
+    prefetch.add(base, line(hash));
   }
 
   /** Appends a filter that is on the heap. */

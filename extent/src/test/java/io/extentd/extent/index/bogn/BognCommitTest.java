@@ -1,19 +1,19 @@
 package io.extentd.extent.index.bogn;
 
-import io.extentd.extent.settings.Settings;
-import java.util.List;
-import java.util.BitSet;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ErrorCode;
 import io.extentd.extent.index.Entry;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.EntryWriter;
+import io.extentd.extent.settings.Settings;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
