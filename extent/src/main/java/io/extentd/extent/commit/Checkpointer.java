@@ -32,6 +32,9 @@ final class Checkpointer {
   private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(2);
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
+  /** Free segments wait this long for the next burst, unless someone is trying to free space. */
+  private static final long KEEP_SEGMENTS_NANOS = TimeUnit.MINUTES.toNanos(1);
+
   /** Writers wait once the journal is this many checkpoints long. */
   private static final int MAX_CHECKPOINTS_BEHIND = 4;
 
@@ -61,6 +64,7 @@ final class Checkpointer {
   private long lastWriteNanos = System.nanoTime();
   private long notBeforeNanos = System.nanoTime();
   private boolean tidy;
+  private long tidyRemovals;
   private volatile boolean hurrying;
 
   Checkpointer(
@@ -97,8 +101,9 @@ final class Checkpointer {
       start();
     } else if (!quiet && syncingAhead.isDone()) {
       syncAhead(machine.chunky().writer().takeRipe());
-    } else if (quiet && !tidy) {
+    } else if (quiet && !tidy && (machine.removals() != tidyRemovals || isLongQuiet(now))) {
       tidy = true;
+      tidyRemovals = machine.removals();
       background.execute(this::deleteFreeSegments);
     }
   }
@@ -112,6 +117,10 @@ final class Checkpointer {
       collect(true);
     }
     deleteFreeSegments();
+  }
+
+  private boolean isLongQuiet(long nowNanos) {
+    return nowNanos - lastWriteNanos > KEEP_SEGMENTS_NANOS;
   }
 
   /** Spreads a checkpoint's writes out: one large sync would hold up the journal's for long. */

@@ -32,6 +32,8 @@ public final class StateMachine {
   /** Chunks that replay found no room for, which is no loss if a later command removes them. */
   private final Map<ChunkId, DiskFullException> unwritten = new HashMap<>();
 
+  private long removals;
+
   public StateMachine(Chunky chunky, Rockstor rockstor) {
     this.chunky = chunky;
     this.rockstor = rockstor;
@@ -51,6 +53,11 @@ public final class StateMachine {
 
   public Rockstor rockstor() {
     return rockstor;
+  }
+
+  /** Returns how many purges and deletions this process has applied. */
+  public long removals() {
+    return removals;
   }
 
   /** Applies the commands of a record whose batches this process has written to their chunks. */
@@ -125,6 +132,7 @@ public final class StateMachine {
       extent.sealed = true;
       extent.observers().forEach(ExtentObserver::changed);
     } else {
+      removals++;
       catalog.remove(extent);
       if (extent.markDeleted()) {
         drop(extent);
@@ -151,6 +159,7 @@ public final class StateMachine {
   }
 
   private void purge(StoredExtent extent, Command.Purge purge) {
+    removals++;
     if (extent.contents instanceof ChunkyContents before) {
       ChunkyContents after = before.purged(purge.floor());
       removed(extent, after, purge.nanos(), purge.floor() - 1);
