@@ -5,12 +5,12 @@ import static io.extentd.bench.host.ServerProcess.LOOPBACK;
 import io.extentd.bench.host.ServerProcess;
 import io.extentd.bench.host.Site;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 
 /** One redis-server that syncs its append-only file before every reply. Not thread-safe. */
 public final class Redis implements LogSetStore, FeedStore, TimerStore {
@@ -60,13 +60,21 @@ public final class Redis implements LogSetStore, FeedStore, TimerStore {
 
   @Override
   public LogSet createLogSet(String name, int logs, int connections) {
-    List<RedisPipeline> writers = IntStream.range(0, connections).mapToObj(i -> connect()).toList();
-    return new RedisLogSet(name, logs, writers, connect());
+    RedisLogSet streams = new RedisLogSet(name, logs, connect(), connect());
+    if (connections == 1) {
+      return streams;
+    }
+    try {
+      RedisSwarm swarm = site.own(new RedisSwarm(port, connections));
+      return new RedisSwarmLogs(streams, logs, swarm, connections);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   @Override
   public Feed createFeed(String name) {
-    return new RedisLogSet(name, 1, List.of(connect()), connect());
+    return new RedisLogSet(name, 1, connect(), connect());
   }
 
   @Override

@@ -11,17 +11,17 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import redis.clients.jedis.CommandArguments;
 
-/** Redis streams that get a plain XADD a message. Each connection may have its own thread. */
+/** Redis streams that get a plain XADD a message. One thread may put while another reads. */
 final class RedisLogSet implements LogSet, Feed {
   private static final int PAGE_MESSAGES = 500;
 
-  private final List<RedisPipeline> writers;
+  private final RedisPipeline writer;
   private final RedisPipeline reading;
   private final byte[][] keys;
   private final byte[][] lastIds;
 
-  RedisLogSet(String name, int logs, List<RedisPipeline> writers, RedisPipeline reading) {
-    this.writers = writers;
+  RedisLogSet(String name, int logs, RedisPipeline writer, RedisPipeline reading) {
+    this.writer = writer;
     this.reading = reading;
     keys = new byte[logs][];
     Arrays.setAll(keys, log -> (name + "-" + log).getBytes(US_ASCII));
@@ -31,7 +31,6 @@ final class RedisLogSet implements LogSet, Feed {
 
   @Override
   public CompletableFuture<?> put(int log, byte[] payload) {
-    RedisPipeline writer = writers.get(log % writers.size());
     writer.add(entry(log, payload));
     writer.drain();
     return CompletableFuture.completedFuture(true);
@@ -39,7 +38,11 @@ final class RedisLogSet implements LogSet, Feed {
 
   @Override
   public void put(byte[] payload) {
-    writers.get(0).add(entry(0, payload));
+    writer.add(entry(0, payload));
+  }
+
+  String key(int log) {
+    return new String(keys[log], US_ASCII);
   }
 
   private CommandArguments entry(int log, byte[] payload) {
@@ -48,12 +51,12 @@ final class RedisLogSet implements LogSet, Feed {
 
   @Override
   public void send() {
-    writers.get(0).send();
+    writer.send();
   }
 
   @Override
   public void flush() {
-    writers.get(0).drain();
+    writer.drain();
   }
 
   @Override
