@@ -17,9 +17,9 @@ public final class IndexProcess implements Store {
   private static final List<String> JVM_FLAGS =
       List.of(
           "-XX:+UseSerialGC",
-          "-Xms16m",
+          "-Xms40m",
           "-Xmx160m",
-          "-Xmn8m",
+          "-Xmn24m",
           "-XX:MaxDirectMemorySize=192m",
           "-XX:ReservedCodeCacheSize=48m",
           "-XX:+ExitOnOutOfMemoryError",
