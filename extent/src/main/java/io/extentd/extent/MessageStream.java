@@ -157,8 +157,7 @@ public final class MessageStream implements AutoCloseable {
       address = page.lastAddress() + 1;
       boolean caughtUp = page.next().address() == Position.EOX && !sealed;
       if (page.next().exists() && !Unsigned.below(page.next().address(), limit(latest))) {
-        awaitTimer(page.next(), (RockstorContents) latest);
-        caughtUp = true;
+        caughtUp = tryAwaitTimer(page.next(), (RockstorContents) latest);
       }
       return new Delivery.Messages(page, caughtUp);
     }
@@ -177,6 +176,16 @@ public final class MessageStream implements AutoCloseable {
 
   private long dueEnd() {
     return AssignedKeys.lastAt(store.clock().millis()) + 1;
+  }
+
+  /** A failure here must not cost the page that was read; the next poll meets it again. */
+  private boolean tryAwaitTimer(Position timer, RockstorContents contents) {
+    try {
+      awaitTimer(timer, contents);
+      return true;
+    } catch (ExtentException e) {
+      return false;
+    }
   }
 
   /**

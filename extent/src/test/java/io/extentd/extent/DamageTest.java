@@ -6,19 +6,24 @@ import static io.extentd.extent.Machine.texts;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.extentd.Batch;
+import io.extentd.Due;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentId;
 import io.extentd.Page;
 import io.extentd.Position;
+import io.extentd.StreamStart;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.SimulatedDisk.Call;
+import io.extentd.extent.settings.Settings;
 import io.extentd.format.BatchFormat;
 import io.extentd.format.Crc;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -147,6 +152,27 @@ class DamageTest {
     machine.kill();
     machine.flipBit(segment, machine.find(segment, text));
     assertStartRefusedUntouched(ErrorCode.CORRUPT, segment);
+  }
+
+  @Test
+  void damageAmongLaterTimersCostsAStreamNoneOfTheEarlierOnes() throws Exception {
+    machine.settings = Settings.EMPTY.with("journal.segmentsize", "1MiB");
+    ExtentStore timers = machine.open(Kind.TIMER);
+    timers.put(bytes("released"));
+    assertThat(new Subscriber(timers, StreamStart.FIRST).texts(1)).containsExactly("released");
+    Batch later = new Batch();
+    for (int i = 0; i < 2000; i++) {
+      later.add(Due.after(Duration.ofHours(1)), bytes("later " + i));
+    }
+    timers.put(later);
+    machine.close();
+    Path table = fileWith("index", "", "later 1999");
+    machine.flipBit(table, machine.find(table, "later 1999"));
+    machine.clock.step(Duration.ofHours(2));
+
+    Subscriber subscriber = new Subscriber(machine.open(Kind.TIMER), StreamStart.FIRST);
+    assertThat(subscriber.texts(1)).containsExactly("released");
+    refused(ErrorCode.CORRUPT, () -> subscriber.next(1));
   }
 
   @Test
