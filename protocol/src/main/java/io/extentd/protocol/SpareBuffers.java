@@ -28,7 +28,10 @@ public final class SpareBuffers {
 
   /** Returns an empty direct buffer of this capacity. */
   public static ByteBuf take(int bytes) {
-    if (isWorthKeeping(bytes)) {
+    if (bytes > MAX_BYTES) {
+      // The largest frames come closest to the limit on direct memory, so they get all the room.
+      releaseAll();
+    } else if (isWorthKeeping(bytes)) {
       synchronized (SPARES) {
         for (Iterator<Spare> all = SPARES.iterator(); all.hasNext(); ) {
           Spare spare = all.next();
