@@ -17,9 +17,9 @@ public final class IndexProcess implements Store {
   private static final List<String> JVM_FLAGS =
       List.of(
           "-XX:+UseSerialGC",
-          "-Xms40m",
+          "-Xms16m",
           "-Xmx160m",
-          "-Xmn24m",
+          "-Xmn8m",
           "-XX:MaxDirectMemorySize=192m",
           "-XX:ReservedCodeCacheSize=48m",
           "-XX:+ExitOnOutOfMemoryError",

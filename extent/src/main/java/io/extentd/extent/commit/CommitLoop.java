@@ -15,6 +15,10 @@ final class CommitLoop implements Runnable {
   private static final long BUFFERED_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
 
   private static final long LINGER_NANOS = TimeUnit.MICROSECONDS.toNanos(300);
+
+  // Under any other load a thread that sleeps gets its core back sooner than one that yields.
+  private static final int SHORT_WAITS_TO_LINGER = 4;
+
   private static final long WITNESS_NANOS = TimeUnit.MILLISECONDS.toNanos(20);
   private static final long IDLE_NANOS = TimeUnit.MILLISECONDS.toNanos(500);
 
@@ -24,7 +28,7 @@ final class CommitLoop implements Runnable {
   private final Checkpointer checkpointer;
   private final Health health;
   private long roundStartNanos;
-  private long lastWaitNanos;
+  private int shortWaits;
 
   CommitLoop(
       RequestQueue queue, Round round, Journal journal, Checkpointer checkpointer, Health health) {
@@ -76,11 +80,13 @@ final class CommitLoop implements Runnable {
    */
   private @Nullable Request<?> awaitRequest() throws InterruptedException {
     long start = System.nanoTime();
-    if (lastWaitNanos < LINGER_NANOS) {
+    boolean waits = queue.isEmpty();
+    if (shortWaits == SHORT_WAITS_TO_LINGER) {
       queue.linger(LINGER_NANOS);
     }
     Request<?> request = queue.poll(patienceNanos());
-    lastWaitNanos = System.nanoTime() - start;
+    boolean isShort = waits && System.nanoTime() - start < LINGER_NANOS;
+    shortWaits = isShort ? Math.min(shortWaits + 1, SHORT_WAITS_TO_LINGER) : 0;
     return request;
   }
 

@@ -67,6 +67,10 @@ final class RequestQueue {
     }
   }
 
+  boolean isEmpty() {
+    return empty;
+  }
+
   /** Stays awake until a request waits, for at most so long, and lets other threads run. */
   @SuppressWarnings("ThreadPriorityCheck") // Only speed depends on the yield.
   void linger(long nanos) {
