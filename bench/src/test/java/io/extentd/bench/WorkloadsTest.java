@@ -17,6 +17,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalLong;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.io.TempDir;
@@ -28,8 +29,11 @@ import org.junit.jupiter.params.provider.MethodSource;
 /** Runs every workload at a tiny size on a real daemon, and judges no figure. */
 @Execution(ExecutionMode.CONCURRENT)
 class WorkloadsTest {
+  // Each from a list of its own, because the index workloads of one list share their data.
   static Stream<Named<Workload>> workloads() {
-    return Workloads.all(new Size(1000, OptionalLong.empty())).stream()
+    Size size = new Size(1000, OptionalLong.empty());
+    return IntStream.range(0, Workloads.all(size).size())
+        .mapToObj(i -> Workloads.all(size).get(i))
         .map(workload -> Named.of(workload.name(), workload));
   }
 

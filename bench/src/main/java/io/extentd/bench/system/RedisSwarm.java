@@ -3,9 +3,9 @@ package io.extentd.bench.system;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import io.extentd.bench.check.RunFailedException;
-import io.extentd.bench.host.ServerProcess;
 import java.io.EOFException;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.StandardSocketOptions;
 import java.nio.ByteBuffer;
@@ -73,7 +73,7 @@ final class RedisSwarm implements AutoCloseable {
     private final ByteBuffer in = ByteBuffer.allocateDirect(MAX_COMMAND_BYTES);
 
     Peer(int port) throws IOException {
-      channel = SocketChannel.open(new InetSocketAddress(ServerProcess.LOOPBACK, port));
+      channel = SocketChannel.open(new InetSocketAddress(InetAddress.getLoopbackAddress(), port));
       channel.setOption(StandardSocketOptions.TCP_NODELAY, true).configureBlocking(false);
       channel.register(selector, SelectionKey.OP_READ, this);
     }

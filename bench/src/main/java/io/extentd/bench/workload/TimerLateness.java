@@ -56,7 +56,8 @@ record TimerLateness(long count, Duration length) implements Workload {
     TimerLoad backlog =
         new TimerLoad(entrant == Entrant.BASELINE ? 0 : Math.max(0, count - underWay));
     backlog.put(timers);
-    new Ticks(System.currentTimeMillis() + lead.toMillis(), length.dividedBy(2), lead).run(timers);
+    Duration warmUp = length.multipliedBy(store.warmUpRuns()).dividedBy(2);
+    new Ticks(System.currentTimeMillis() + lead.toMillis(), warmUp, lead).run(timers);
     return new Trial() {
       @Override
       public Sample run(String name) throws IOException {
