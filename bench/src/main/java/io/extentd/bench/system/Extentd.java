@@ -42,6 +42,7 @@ public final class Extentd implements LogSetStore, FeedStore, TimerStore {
     List<String> command = new ArrayList<>(installation.extentd());
     command.addAll(
         List.of("serve", "--data", data.toString(), "--listen", ServerProcess.LOOPBACK + ":0"));
+    command.addAll(List.of("--http", ServerProcess.LOOPBACK + ":0"));
     ServerProcess process = site.start("extentd", command);
     String address = process.awaitOutput(READY).group(1);
     // A clean stop lets a profiler write its recording.

@@ -2,13 +2,17 @@ package io.extentd.daemon.cli;
 
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.ExtentException;
+import io.extentd.daemon.http.HttpPort;
 import io.extentd.daemon.server.Server;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.settings.Settings;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -19,6 +23,8 @@ final class Daemon implements AutoCloseable {
   private final StoreManager store;
   private final Server server;
   private final String address;
+  private volatile @Nullable HttpPort http;
+  private volatile boolean stopping;
 
   private Daemon(StoreManager store, Server server, InetSocketAddress asked) {
     this.store = store;
@@ -61,6 +67,18 @@ final class Daemon implements AutoCloseable {
     return daemon;
   }
 
+  /** Opens the HTTP port, which stays open until the store has closed. */
+  void serveHttp(InetSocketAddress asked) {
+    CompletableFuture<ExtentException> failure = store.failure();
+    BooleanSupplier healthy = () -> !failure.isDone();
+    BooleanSupplier ready = () -> !stopping && healthy.getAsBoolean();
+    HttpPort port = HttpPort.open(asked, Map.of("/healthz", healthy, "/readyz", ready));
+    http = port;
+    LOG.info(
+        "serving HTTP on {}",
+        NetUtil.toSocketAddressString(asked.getHostString(), port.address().getPort()));
+  }
+
   private static Settings storeSettings(Settings all) {
     Settings store = StoreManager.defaults();
     for (String key : store.keys()) {
@@ -82,8 +100,14 @@ final class Daemon implements AutoCloseable {
   /** Answers the requests under way, and then closes the store. */
   @Override
   public void close() {
+    stopping = true;
+    HttpPort port = http;
     try (store) {
       server.close();
+    } finally {
+      if (port != null) {
+        port.close();
+      }
     }
     LOG.info("stopped");
   }

@@ -44,6 +44,7 @@ final class Rehearsal {
     InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
     Terminal process = Terminal.ofProcess();
     try (Daemon daemon = Daemon.start(folder, anyPort, Daemon.defaults())) {
+      daemon.serveHttp(anyPort);
       for (String command : COMMANDS) {
         Terminal terminal =
             new Terminal(

@@ -14,6 +14,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.LoggerFactory;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 
@@ -29,6 +31,7 @@ import picocli.CommandLine.Option;
       "  extentd serve --set limits.messagesize=1MiB"
     })
 final class ServeCommand extends Subcommand {
+  private static final String DEFAULT_HTTP = "127.0.0.1:7421";
   private static final Duration STOP_PATIENCE = Duration.ofMinutes(1);
 
   @Option(
@@ -43,12 +46,20 @@ final class ServeCommand extends Subcommand {
       description = "Where to listen. Default: 127.0.0.1:7420. Port 0 picks a free one.")
   String listen = ExtentClient.DEFAULT_SERVER;
 
+  @Option(
+      names = "--http",
+      paramLabel = "HOST:PORT",
+      description = "Where to answer health checks. Default: 127.0.0.1:7421, if it is free.")
+  @Nullable String http;
+
   @Option(names = "--set", paramLabel = "KEY=VALUE", description = "Change a setting. Repeatable.")
   List<String> assignments = new ArrayList<>();
 
   @Override
   void run(Terminal terminal) throws IOException {
     InetSocketAddress address = Values.ofOption("--listen", listen, Values::socketAddress);
+    InetSocketAddress httpAddress =
+        Values.ofOption("--http", http == null ? DEFAULT_HTTP : http, Values::socketAddress);
     // An unset shell variable would otherwise scatter the store over the current folder.
     if (data.toString().isEmpty()) {
       throw new UsageException("--data is empty; name a folder");
@@ -58,6 +69,7 @@ final class ServeCommand extends Subcommand {
     CompletableFuture<Optional<ExtentException>> stop = new CompletableFuture<>();
     terminal.stopSignal().onStop(() -> stop.complete(Optional.empty()), STOP_PATIENCE);
     try (Daemon daemon = start(address, settings)) {
+      serveHttp(daemon, httpAddress);
       daemon.failure().thenAccept(failure -> stop.complete(Optional.of(failure)));
       terminal.out().write(("extentd listening on " + daemon.address() + "\n").getBytes(UTF_8));
       Optional<ExtentException> failure = stop.join();
@@ -73,6 +85,18 @@ final class ServeCommand extends Subcommand {
     } catch (ExtentException e) {
       // Only the store and the server know which values suit their settings.
       throw e.code() == ErrorCode.INVALID_ARGUMENT ? new UsageException(e.detail()) : e;
+    }
+  }
+
+  // A second daemon on the machine should not fail over a port that nobody asked it to open.
+  private void serveHttp(Daemon daemon, InetSocketAddress address) {
+    try {
+      daemon.serveHttp(address);
+    } catch (ExtentException e) {
+      if (http != null) {
+        throw e;
+      }
+      LoggerFactory.getLogger(Daemon.class).warn(e.detail());
     }
   }
 

@@ -4,9 +4,13 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.InputStream;
+import java.net.URI;
 import java.nio.file.Files;
 import java.time.Instant;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
@@ -73,6 +77,22 @@ class ProcessIT extends WithProcesses {
     Run early = extentd("read", "jobs");
     serve();
     assertThat(early.succeeds()).containsExactly("kept");
+  }
+
+  @Test
+  void theDaemonAnswersHealthChecksAndKeepsThatPortToo() throws IOException {
+    Matcher logged = Pattern.compile("serving HTTP on (\\S+)").matcher(serve().errors());
+    assertThat(logged.find()).isTrue();
+    String http = logged.group(1);
+    for (String path : List.of("/healthz", "/readyz")) {
+      try (InputStream body = URI.create("http://" + http + path).toURL().openStream()) {
+        assertThat(body).hasContent("OK");
+      }
+    }
+
+    ProcessRun second = extentd("serve", "--listen", "127.0.0.1:0", "--http", http, "--data", "2");
+    assertThat(second.status()).isEqualTo(1);
+    assertThat(second.errors()).contains("UNAVAILABLE: cannot serve HTTP on " + http);
   }
 
   @Test

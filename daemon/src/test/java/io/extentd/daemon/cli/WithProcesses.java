@@ -26,7 +26,8 @@ abstract class WithProcesses {
 
   /** Starts a daemon on the test's folder, at the address of the one before if there was one. */
   final ProcessRun serve(String... options) throws IOException {
-    ProcessRun daemon = extentd(concat(List.of("serve", "--listen", server), options));
+    ProcessRun daemon =
+        extentd(concat(List.of("serve", "--listen", server, "--http", "127.0.0.1:0"), options));
     server = daemon.address();
     return daemon;
   }
