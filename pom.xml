@@ -35,6 +35,9 @@
       --add-exports=java.base/jdk.internal.ref=ALL-UNNAMED
     </chronicle.jvm.flags>
     <recent.jvm.flags/>
+
+    <!-- No one release of google-java-format runs on both Java 17 and 25. -->
+    <formatter.version>1.28.0</formatter.version>
   </properties>
 
   <dependencyManagement>
@@ -157,7 +160,7 @@
           <configuration>
             <java>
               <googleJavaFormat>
-                <version>1.28.0</version>
+                <version>${formatter.version}</version>
               </googleJavaFormat>
             </java>
           </configuration>
@@ -253,6 +256,7 @@
       </activation>
       <properties>
         <recent.jvm.flags>--enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</recent.jvm.flags>
+        <formatter.version>1.30.0</formatter.version>
       </properties>
     </profile>
   </profiles>
