@@ -12,7 +12,6 @@ import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.AdaptiveRecvByteBufAllocator;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.EventLoop;
@@ -59,7 +58,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
         .setTcpNoDelay(true)
         .setConnectTimeoutMillis(0)
         .setAllocator(FrameFormat.POOL)
-        .setRecvByteBufAllocator(new AdaptiveRecvByteBufAllocator(2 << 10, 16 << 10, 256 << 10))
+        .setRecvByteBufAllocator(decoder.readBuffers())
         .setWriteBufferWaterMark(new WriteBufferWaterMark(512 << 10, 1 << 20));
     channel.pipeline().addLast(this);
     loop.register(channel);
@@ -138,9 +137,16 @@ final class Connection extends ChannelInboundHandlerAdapter {
     }
     lastReadNanos = System.nanoTime();
     decoder.add((ByteBuf) bytes);
-    for (Frame frame = decoder.next(); frame != null; frame = closed ? null : decoder.next()) {
+    for (Frame frame = nextFrame(); frame != null; frame = closed ? null : nextFrame()) {
       receive(frame);
     }
+  }
+
+  private @Nullable Frame nextFrame() {
+    if (decoder.awaitsAdmission()) {
+      decoder.admit(false);
+    }
+    return decoder.next();
   }
 
   private void receive(Frame frame) {

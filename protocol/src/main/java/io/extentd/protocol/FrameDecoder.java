@@ -5,7 +5,10 @@ import static io.extentd.protocol.FrameFormat.HEADER_BYTES;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import io.netty.channel.RecvByteBufAllocator;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.ArrayDeque;
@@ -19,8 +22,14 @@ import org.jspecify.annotations.Nullable;
  * <p>It keeps the socket's buffers as they are until a frame is whole, and then copies the frame
  * once. So nothing is allocated for a length that is only claimed, and no large frame is moved
  * again and again as it grows. The owner pulls frames, which lets it stop between any two.
+ *
+ * <p>The socket is read in small steps, until the owner {@linkplain #admit admits} a large frame.
  */
 public final class FrameDecoder implements AutoCloseable {
+  /** The size of a read from the socket, outside an admitted frame. */
+  private static final int STEP_BYTES = 16 << 10;
+
+  private static final int LARGE_STEP_BYTES = 256 << 10;
   private static final int SCRAP_BYTES = 4 << 10;
 
   private final IntFunction<ByteBuf> bodies;
@@ -32,6 +41,10 @@ public final class FrameDecoder implements AutoCloseable {
   private int maxFieldBytes;
   private int maxDataBytes;
   private int bodyBytes = -1;
+  private boolean admitted;
+
+  /** The body of an admitted frame that the socket is read straight into. */
+  private @Nullable ByteBuf filling;
 
   /**
    * Starts with limits that admit a handshake.
@@ -50,14 +63,66 @@ public final class FrameDecoder implements AutoCloseable {
   }
 
   /** Takes over a buffer from the socket. */
+  @SuppressWarnings("ReferenceEquality") // Buffers are equal by their content.
   public void add(ByteBuf bytes) {
+    if (bytes == filling) {
+      bytes.release();
+      return;
+    }
     pieces.add(bytes);
     pieceBytes += bytes.readableBytes();
   }
 
   /** Returns the bytes that have arrived and are in no frame yet. */
   public long bufferedBytes() {
-    return headerSoFar.writerIndex() + pieceBytes;
+    return headerSoFar.writerIndex() + pieceBytes + (filling == null ? 0 : filling.writerIndex());
+  }
+
+  /** Returns whether the next frame is large, and enough of it has come to be more than a claim. */
+  public boolean awaitsAdmission() {
+    return !admitted && nextSize() > 2 * STEP_BYTES && bufferedBytes() >= STEP_BYTES;
+  }
+
+  /**
+   * Lets the rest of the next frame be read in large steps.
+   *
+   * @param inPlace whether to read it straight into a pooled body, if it is of a size to pool
+   */
+  public void admit(boolean inPlace) {
+    admitted = true;
+    if (inPlace && bodyBytes <= SpareBuffers.MAX_BYTES) {
+      filling = SpareBuffers.take(bodyBytes);
+    }
+  }
+
+  /** Returns what gives a channel the buffers to read into, which are then passed to add. */
+  public RecvByteBufAllocator readBuffers() {
+    return new DefaultMaxMessagesRecvByteBufAllocator(16) {
+      @Override
+      public ExtendedHandle newHandle() {
+        return new MaxMessageHandle() {
+          @Override
+          public int guess() {
+            long missing = admitted ? Math.max(0, nextSize() - bufferedBytes()) : 0;
+            return (int) Math.min(missing, LARGE_STEP_BYTES) + STEP_BYTES;
+          }
+
+          @Override
+          public ByteBuf allocate(ByteBufAllocator allocator) {
+            ByteBuf body = filled();
+            return body != null && body.isWritable() ? body.retain() : super.allocate(allocator);
+          }
+        };
+      }
+    };
+  }
+
+  /** Returns the body that is read in place, if any, with all of it that has arrived. */
+  private @Nullable ByteBuf filled() {
+    if (filling != null) {
+      moveTo(filling, (int) Math.min(filling.writableBytes(), pieceBytes));
+    }
+    return filling;
   }
 
   /** Returns the id in the header that was last refused for its size, or else 0. */
@@ -88,13 +153,19 @@ public final class FrameDecoder implements AutoCloseable {
    * @throws ExtentException as {@link #nextSize}, or {@code BAD_CHECKSUM}; no frame can follow
    */
   public @Nullable Frame next() {
-    if (nextSize() == 0 || pieceBytes < bodyBytes) {
+    ByteBuf body = filled();
+    long size = nextSize();
+    if (size == 0 || bufferedBytes() < size) {
       compact();
       return null;
     }
-    ByteBuf body = bodies.apply(bodyBytes);
-    moveTo(body, bodyBytes);
+    if (body == null) {
+      body = bodies.apply(bodyBytes);
+      moveTo(body, bodyBytes);
+    }
     bodyBytes = -1;
+    admitted = false;
+    filling = null;
     headerSoFar.clear();
     FrameType type = FrameType.ofCode(header.get(FrameFormat.TYPE_OFFSET));
     long id = header.getLong(FrameFormat.ID_OFFSET);
@@ -179,5 +250,10 @@ public final class FrameDecoder implements AutoCloseable {
       pieces.remove().release();
     }
     pieceBytes = 0;
+    admitted = false;
+    if (filling != null) {
+      filling.release();
+      filling = null;
+    }
   }
 }

@@ -14,7 +14,7 @@ public final class SpareBuffers {
   /** Smaller buffers share the pool's chunks with others that outlive them. */
   private static final int MIN_BYTES = 64 << 10;
 
-  private static final int MAX_BYTES = 2 << 20;
+  static final int MAX_BYTES = 2 << 20;
   private static final int MAX_KEPT_BYTES = 32 << 20;
   private static final long KEEP_NANOS = TimeUnit.SECONDS.toNanos(2);
 

@@ -7,6 +7,7 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import io.netty.channel.RecvByteBufAllocator;
 import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -75,6 +76,38 @@ class FrameDecoderTest {
     }
     assertThat(bodySizes).hasSize(40);
     assertThat(decoder.bufferedBytes()).isZero();
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {70_000, 1 << 20})
+  void anAdmittedFrameIsReadIntoItsBodyAndNoFurther(int dataBytes) {
+    Random random = new Random(dataBytes);
+    byte[] data = new byte[dataBytes];
+    random.nextBytes(data);
+    decoder.limit(100, 1 << 20);
+    ByteBuf wire = Unpooled.wrappedBuffer(frame(0, data), frame(1, data), frame(2, data));
+    // The third frame is cut short, and what it holds is released with the decoder.
+    wire.writerIndex(wire.writerIndex() - 1);
+    var reads = (RecvByteBufAllocator.ExtendedHandle) decoder.readBuffers().newHandle();
+
+    int frames = 0;
+    while (wire.isReadable()) {
+      ByteBuf buffer = reads.allocate(FrameFormat.POOL);
+      int room = Math.min(buffer.writableBytes(), wire.readableBytes());
+      decoder.add(buffer.writeBytes(wire, Math.min(room, 1 + random.nextInt(40_000))));
+      if (decoder.awaitsAdmission()) {
+        decoder.admit(true);
+      }
+      Frame frame = decoder.next();
+      if (frame != null) {
+        assertThat(frame.id()).isEqualTo(frames++);
+        assertThat(frame.data()).isEqualTo(ByteBuffer.wrap(data));
+        frame.release();
+      }
+    }
+
+    assertThat(frames).isEqualTo(2);
+    assertThat(bodySizes).as("bodies that were copied").isEmpty();
   }
 
   @Test

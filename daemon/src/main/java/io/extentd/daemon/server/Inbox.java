@@ -5,7 +5,6 @@ import io.extentd.protocol.FrameDecoder;
 import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
-import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import org.jspecify.annotations.Nullable;
 
@@ -13,13 +12,11 @@ import org.jspecify.annotations.Nullable;
  * A connection's incoming bytes, and the memory that they may take. For its event loop only.
  *
  * <p>The socket is read in small steps. A large frame waits for its turn in the shared budget once
- * its first step has arrived, and is then read to its end in large ones. So a connection that only
+ * its first step has arrived, and is then read to its end in place. So a connection that only
  * claims, or has to wait, holds a few small steps at most, and frames that are admitted can always
  * be completed.
  */
 final class Inbox {
-  private static final int SMALL_BYTES = 16 << 10;
-  private static final int LARGE_READ_BYTES = 256 << 10;
 
   // A request's objects, which would otherwise be free however many there are.
   private static final int REQUEST_BYTES = 512;
@@ -75,9 +72,7 @@ final class Inbox {
 
   /** Returns the next frame, with its {@link #cost} taken; throws if the stream is broken. */
   @Nullable Frame next(long nowNanos) {
-    long size = decoder.nextSize();
-    long arrived = decoder.bufferedBytes();
-    if (size > 2 * SMALL_BYTES && arrived >= SMALL_BYTES && admittedBytes == 0 && !admit(size)) {
+    if (decoder.awaitsAdmission() && !admit(decoder.nextSize())) {
       return null;
     }
     Frame frame = decoder.next();
@@ -96,6 +91,7 @@ final class Inbox {
     if (!memory.isExhausted()) {
       memory.take(size);
       admittedBytes = size;
+      decoder.admit(true);
     } else {
       awaitingTurn = true;
       memory.takeInTurn(size, () -> connection.post(() -> admitted(size)));
@@ -109,6 +105,7 @@ final class Inbox {
       memory.give(size);
     } else {
       admittedBytes = size;
+      decoder.admit(true);
       connection.takeRequests();
     }
   }
@@ -139,18 +136,7 @@ final class Inbox {
 
   /** Returns what sizes the socket's reads. */
   RecvByteBufAllocator readSizes() {
-    return new DefaultMaxMessagesRecvByteBufAllocator(16) {
-      @Override
-      public ExtendedHandle newHandle() {
-        return new MaxMessageHandle() {
-          @Override
-          public int guess() {
-            long missing = Math.max(0, admittedBytes - decoder.bufferedBytes());
-            return (int) Math.min(missing, LARGE_READ_BYTES) + SMALL_BYTES;
-          }
-        };
-      }
-    };
+    return decoder.readBuffers();
   }
 
   /** Drops what has arrived and whatever comes later. */
