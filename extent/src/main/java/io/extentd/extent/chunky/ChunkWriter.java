@@ -10,6 +10,7 @@ import java.nio.file.NoSuchFileException;
 import java.util.Collection;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -32,10 +33,10 @@ public final class ChunkWriter {
   private Set<ChunkId> ripe = new HashSet<>();
   private boolean directoryChanged;
 
-  ChunkWriter(ChunkFiles files, int maxChunkBytes) {
+  ChunkWriter(ChunkFiles files, int maxChunkBytes, Executor bulkWriter) {
     this.files = files;
     this.maxChunkBytes = maxChunkBytes;
-    this.bulk = new BulkBuffer(files, maxChunkBytes);
+    this.bulk = new BulkBuffer(files, maxChunkBytes, bulkWriter);
   }
 
   /** Returns the header that a batch gets as the next one of an extent. */

@@ -25,16 +25,20 @@ public final class Chunky implements AutoCloseable {
   private final Executor background;
 
   /**
-   * Touches no file yet.
+   * The engine's threads, each of which takes its tasks in order.
    *
-   * @param background one thread, for writing indexes and unlinking chunks in order
+   * @param bulk makes large writes, for which a commit round waits
+   * @param background writes indexes and unlinks chunks
    */
-  public Chunky(Disk disk, Path directory, int chunkBytes, int maxOpenFiles, Executor background) {
+  public record Threads(Executor bulk, Executor background) {}
+
+  /** Touches no file yet. */
+  public Chunky(Disk disk, Path directory, int chunkBytes, int maxOpenFiles, Threads threads) {
     this.files = new ChunkFiles(disk, directory, maxOpenFiles);
     this.indexes = new ChunkIndexes(files);
     this.batches = new BatchCache(files);
-    this.writer = new ChunkWriter(files, chunkBytes);
-    this.background = background;
+    this.writer = new ChunkWriter(files, chunkBytes, threads.bulk());
+    this.background = threads.background();
   }
 
   public ChunkWriter writer() {

@@ -16,7 +16,6 @@ import io.extentd.extent.state.StateMachine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,7 +49,7 @@ final class Recovered {
   private long reportedNanos;
 
   /** Reads the checkpoint of a locked folder, and checks the journal. */
-  Recovered(DataFolder folder, StoreConfig config, Executor chunkThread, Resources resources)
+  Recovered(DataFolder folder, StoreConfig config, Chunky.Threads threads, Resources resources)
       throws IOException {
     this.folder = folder;
     this.config = config;
@@ -66,8 +65,7 @@ final class Recovered {
     checkIndex(rockstor);
     Chunky chunky =
         resources.add(
-            new Chunky(
-                disk, folder.chunks(), config.chunkBytes(), config.maxOpenFiles(), chunkThread));
+            new Chunky(disk, folder.chunks(), config.chunkBytes(), config.maxOpenFiles(), threads));
     machine = new StateMachine(chunky, rockstor);
     checkpoint.restore(machine);
   }

@@ -2,6 +2,7 @@ package io.extentd.extent.commit;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.OverlayDisk;
@@ -34,7 +35,10 @@ public final class Store implements AutoCloseable {
     this.resources = resources;
     resources.add(folder.disk().lock(folder.lock(), false));
     Workers chunkThread = new Workers("chunks", 1);
-    recovered = new Recovered(folder, config, chunkThread, resources);
+    Workers bulkThread = new Workers("bulk", 1);
+    recovered =
+        new Recovered(folder, config, new Chunky.Threads(bulkThread, chunkThread), resources);
+    resources.add(bulkThread);
     resources.add(chunkThread);
     resources.add(purgeThreads);
     Puts puts = new Puts(new SpaceGuard(folder, config.reserveBytes()), config);
