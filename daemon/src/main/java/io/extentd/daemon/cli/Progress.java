@@ -4,7 +4,7 @@ import java.io.PrintStream;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 
-/** A line on the terminal that counts messages during long work, and then goes. Thread-safe. */
+/** A line on the terminal that shows how long work is going, and then goes. Thread-safe. */
 final class Progress implements AutoCloseable {
   private static final long QUIET_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final long REDRAW_NANOS = TimeUnit.MILLISECONDS.toNanos(200);
@@ -16,6 +16,7 @@ final class Progress implements AutoCloseable {
   private final long startNanos = System.nanoTime();
 
   private long drawAfterNanos = QUIET_NANOS;
+  private boolean drawn;
   private long messages;
 
   Progress(PrintStream err, boolean shown, String verb) {
@@ -26,20 +27,40 @@ final class Progress implements AutoCloseable {
 
   synchronized void add(int count) {
     messages += count;
-    long nanos = System.nanoTime() - startNanos;
-    if (shown && nanos >= drawAfterNanos) {
-      drawAfterNanos = nanos + REDRAW_NANOS;
-      double rate = messages * 1e9 / nanos;
-      err.print(
-          String.format(
-              Locale.ROOT, "%s%s %,d messages, %,.0f a second", ERASE_LINE, verb, messages, rate));
+    if (isDue()) {
+      double rate = messages * 1e9 / (System.nanoTime() - startNanos);
+      draw(String.format(Locale.ROOT, "%,d messages, %,.0f a second", messages, rate));
     }
   }
 
-  @Override
-  public synchronized void close() {
-    if (drawAfterNanos != QUIET_NANOS) {
-      err.print(ERASE_LINE);
+  /** Shows how far work has come whose size is known. */
+  synchronized void reach(long doneBytes, long totalBytes) {
+    if (isDue()) {
+      long percent = Math.min(100, 100 * doneBytes / Math.max(1, totalBytes));
+      draw(Wording.size(doneBytes) + " of " + Wording.size(totalBytes) + ", " + percent + "%");
     }
+  }
+
+  /** Takes the line away until it is next drawn, so that a result can be printed. */
+  synchronized void erase() {
+    if (drawn) {
+      err.print(ERASE_LINE);
+      drawn = false;
+    }
+  }
+
+  private boolean isDue() {
+    return shown && System.nanoTime() - startNanos >= drawAfterNanos;
+  }
+
+  private void draw(String text) {
+    drawAfterNanos = System.nanoTime() - startNanos + REDRAW_NANOS;
+    drawn = true;
+    err.print(ERASE_LINE + verb + " " + text);
+  }
+
+  @Override
+  public void close() {
+    erase();
   }
 }
