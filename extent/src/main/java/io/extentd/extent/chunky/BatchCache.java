@@ -56,7 +56,7 @@ final class BatchCache {
       slot.buffer = Buffers.direct(batch.bytes() + batch.bytes() / 4);
     }
     try (ChunkFiles.Lease lease = files.forReading(chunk)) {
-      lease.file.read(slot.buffer.clear().limit(batch.bytes()), batch.offset());
+      lease.read(slot.buffer.clear().limit(batch.bytes()), batch.offset());
     }
     if (!isIntact(slot.buffer.flip(), 0, batch.offset())) {
       throw damage(chunk, batch.firstAddress());

@@ -16,7 +16,7 @@ final class ChunkCursor implements AutoCloseable {
     this.chunky = chunky;
     this.chunk = chunk;
     this.lease = chunky.files.forReading(chunk.id());
-    this.walker = new HeaderWalker(lease.file, ChunkHeader.BYTES, chunk.bytes());
+    this.walker = new HeaderWalker(lease, ChunkHeader.BYTES, chunk.bytes());
   }
 
   /** Returns the batch that holds an address of this chunk, or throws {@code CORRUPT}. */
@@ -33,8 +33,8 @@ final class ChunkCursor implements AutoCloseable {
 
   /** Returns the last intact batch that starts at or below a value, if there is one. */
   @Nullable StoredBatch floor(ChunkIndex.Order order, long value) throws IOException {
-    int start = chunky.indexes.of(chunk, lease.file).floorOffset(order, value);
-    walker = new HeaderWalker(lease.file, start, chunk.bytes());
+    int start = chunky.indexes.of(chunk, lease).floorOffset(order, value);
+    walker = new HeaderWalker(lease, start, chunk.bytes());
     StoredBatch found = null;
     ahead = walker.next();
     while (ahead != null && !Unsigned.below(value, order.of(ahead))) {

@@ -30,11 +30,18 @@ final class ChunkFiles {
   /** An open file that stays open until each of its users, and the cache, has let go. */
   final class Lease implements AutoCloseable {
     final DiskFile file;
+    private final ChunkId id;
     private int users = 1;
     private boolean usedLately = true;
 
-    private Lease(DiskFile file) {
+    private Lease(ChunkId id, DiskFile file) {
+      this.id = id;
       this.file = file;
+    }
+
+    /** Reads committed bytes, some of which may not be in the file yet. */
+    int read(ByteBuffer target, long offset) throws IOException {
+      return tails.read(id, file, target, offset);
     }
 
     @Override
@@ -54,6 +61,7 @@ final class ChunkFiles {
 
   final Disk disk;
   final Path directory;
+  final ChunkTails tails = new ChunkTails(this);
   private final int maxOpen;
   private final Map<Key, Lease> open = new LinkedHashMap<>(16, 0.75f, true);
   private long evictions;
@@ -95,7 +103,7 @@ final class ChunkFiles {
       }
       evictionsBefore = evictions;
     }
-    Lease lease = new Lease(disk.open(path(key.id), key.mode));
+    Lease lease = new Lease(key.id, disk.open(path(key.id), key.mode));
     try {
       if (key.mode == Disk.Mode.READ) {
         ByteBuffer header = Buffers.heap(ChunkHeader.BYTES);

@@ -2,7 +2,6 @@ package io.extentd.extent.chunky;
 
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.io.Buffers;
-import io.extentd.extent.io.DiskFile;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
@@ -48,7 +47,7 @@ final class ChunkIndex {
   }
 
   /** Indexes the batches that were committed since the last call. */
-  synchronized void extend(DiskFile file, Chunk chunk) throws IOException {
+  synchronized void extend(ChunkFiles.Lease file, Chunk chunk) throws IOException {
     HeaderWalker walker = new HeaderWalker(file, coveredBytes, chunk.bytes());
     for (StoredBatch batch = walker.next(); batch != null; batch = walker.next()) {
       cover(batch);

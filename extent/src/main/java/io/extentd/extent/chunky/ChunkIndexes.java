@@ -29,7 +29,7 @@ final class ChunkIndexes {
   }
 
   /** Returns an index that covers the chunk. */
-  ChunkIndex of(Chunk chunk, DiskFile file) throws IOException {
+  ChunkIndex of(Chunk chunk, ChunkFiles.Lease file) throws IOException {
     ChunkIndex index = find(chunk.id());
     if (index == null) {
       index = load(chunk.id());
@@ -60,7 +60,7 @@ final class ChunkIndexes {
       index = new ChunkIndex();
     }
     try (ChunkFiles.Lease lease = files.forReading(chunk.id())) {
-      index.extend(lease.file, chunk);
+      index.extend(lease, chunk);
     }
     try (DiskFile out = files.disk.open(files.indexPath(chunk.id()), Disk.Mode.TRUNCATE)) {
       out.write(FileKind.CHUNK_INDEX.wrap(index.encode(chunk.id())), 0);

@@ -3,6 +3,7 @@ package io.extentd.extent.chunky;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.DiskFullException;
 import io.extentd.format.BatchFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -12,6 +13,8 @@ import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Writes batches beyond the committed end of their chunks, where they are harmless until the
@@ -19,7 +22,9 @@ import java.util.function.BooleanSupplier;
  * except where said.
  */
 public final class ChunkWriter {
-  /** A batch of up to this size is written at once, through the page cache. */
+  private static final Logger LOG = LoggerFactory.getLogger(ChunkWriter.class);
+
+  /** A batch of up to this size is written by itself, through the page cache. */
   private static final int JOINED_BYTES = 32 << 10;
 
   /** A chunk is worth syncing ahead of a checkpoint each time that it has grown by this much. */
@@ -52,8 +57,8 @@ public final class ChunkWriter {
   }
 
   /**
-   * Writes a batch at the place that its stamped header names, without syncing it. A large one, and
-   * any that follows it, may be held back until {@link #flush}.
+   * Writes a batch at the place that its stamped header names, without syncing it. It may be held
+   * back: a large one until {@link #flush}, and a small one until its chunk is synced.
    *
    * @param awaited whether a subscriber is likely to read it at once
    */
@@ -68,12 +73,11 @@ public final class ChunkWriter {
     int start = place - joined.position();
     joined.put(header.duplicate());
     if (body.remaining() > joined.remaining() || bulk.endsAt(chunk, start)) {
+      files.tails.makeWay(chunk, start);
       bulk.add(chunk, start, joined.flip(), awaited);
       bulk.add(chunk, place + BatchFormat.HEADER_BYTES, body, awaited);
     } else {
-      try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
-        lease.file.write(joined.put(body.duplicate()).flip(), start);
-      }
+      writeSmall(chunk, start, joined.put(body.duplicate()).flip());
     }
     unsynced.add(chunk);
     if (place / RIPE_BYTES != (place + BatchFormat.bytes(header, 0)) / RIPE_BYTES) {
@@ -81,12 +85,40 @@ public final class ChunkWriter {
     }
   }
 
-  /** Writes what was held back. If it throws, no batch since the last call may be committed. */
-  public void flush() throws IOException {
-    bulk.finish();
+  private void writeSmall(ChunkId chunk, int offset, ByteBuffer bytes) throws IOException {
+    if (offset == 0) {
+      files.tails.drop(chunk);
+    } else if (files.tails.hold(chunk, offset, bytes)) {
+      return;
+    }
+    try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
+      lease.file.write(bytes, offset);
+    }
   }
 
-  /** Makes these chunks durable, and their names too. */
+  /** Writes a batch from the journal again. */
+  public void rewrite(ChunkId chunk, ByteBuffer header, ByteBuffer body) throws IOException {
+    write(chunk, header, body, true);
+    bulk.finish();
+    try {
+      files.tails.writeOut(chunk);
+    } catch (DiskFullException e) {
+      LOG.debug("The end of {} stays in memory, as it was before the start", files.path(chunk), e);
+    }
+  }
+
+  /**
+   * Writes the large batches that were held back, and all of some chunks that are about to be
+   * synced. If it throws, no batch since the last call may be committed.
+   */
+  public void flush(Collection<ChunkId> whole) throws IOException {
+    bulk.finish();
+    for (ChunkId chunk : whole) {
+      files.tails.writeOut(chunk);
+    }
+  }
+
+  /** Makes these flushed chunks durable, and their names too. */
   public void sync(Collection<ChunkId> chunks) throws IOException {
     for (ChunkId chunk : chunks) {
       try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
@@ -146,6 +178,7 @@ public final class ChunkWriter {
 
   /** Syncs a chunk's bytes, but not its name, on the checkpoints' thread. */
   public void syncAside(ChunkId chunk) throws IOException {
+    files.tails.writeOut(chunk);
     // Linux reports a failed write-back that nobody has seen even to a new descriptor.
     try (DiskFile file = files.disk.open(files.path(chunk), Disk.Mode.READ)) {
       file.sync();

@@ -79,6 +79,7 @@ public final class Chunky implements AutoCloseable {
   private void unlink(List<Chunk> chunks) {
     for (Chunk chunk : chunks) {
       writer.forget(chunk.id());
+      files.tails.drop(chunk.id());
       background.execute(() -> unlink(chunk.id()));
     }
   }
@@ -109,8 +110,13 @@ public final class Chunky implements AutoCloseable {
     }
   }
 
-  /** Closes the files that have not been used since the last call. Any thread may call it. */
+  /** Lets go of the tails and files that have not been used since the last call. */
   public void closeIdleFiles() {
+    try {
+      files.tails.writeOutIdle();
+    } catch (IOException e) {
+      LOG.debug("Leaving a chunk's tail to the next checkpoint", e);
+    }
     files.closeIdle();
   }
 

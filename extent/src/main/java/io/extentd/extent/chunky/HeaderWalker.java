@@ -1,7 +1,6 @@
 package io.extentd.extent.chunky;
 
 import io.extentd.extent.io.Buffers;
-import io.extentd.extent.io.DiskFile;
 import io.extentd.format.BatchFormat;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -17,14 +16,14 @@ final class HeaderWalker {
   private static final ThreadLocal<ByteBuffer> WINDOW =
       ThreadLocal.withInitial(() -> Buffers.direct(WINDOW_BYTES));
 
-  private final DiskFile file;
+  private final ChunkFiles.Lease file;
   private final int end;
   private final ByteBuffer window = WINDOW.get().limit(0);
   private int windowOffset;
   private int offset;
   private boolean dense;
 
-  HeaderWalker(DiskFile file, int offset, int end) {
+  HeaderWalker(ChunkFiles.Lease file, int offset, int end) {
     this.file = file;
     this.offset = offset;
     this.end = end;

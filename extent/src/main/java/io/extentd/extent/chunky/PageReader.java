@@ -163,7 +163,7 @@ final class PageReader {
   private void fill(Run run, ByteBuffer target) throws IOException {
     ByteBuffer range = Buffers.slice(target, target.position(), run.bytes);
     try (ChunkFiles.Lease lease = chunky.files.forReading(run.chunk)) {
-      lease.file.read(range, run.offset);
+      lease.read(range, run.offset);
     } catch (ExtentException e) {
       nextKey = Position.INVALID_KEY;
       throw e;

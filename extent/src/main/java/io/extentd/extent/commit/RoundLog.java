@@ -136,7 +136,7 @@ final class RoundLog {
 
   private void writeRecord() {
     try {
-      machine.chunky().writer().flush();
+      machine.chunky().writer().flush(bulkChunks);
     } catch (IOException e) {
       // Nothing points at those bytes yet, so the store can go on without them.
       throw Failures.of(e);

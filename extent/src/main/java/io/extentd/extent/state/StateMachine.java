@@ -74,8 +74,7 @@ public final class StateMachine {
       if (command instanceof Command.Append c && c.body().hasRemaining()) {
         ChunkyContents after = chunks(extent(c)).appended(c.header(), c.lastKey());
         try {
-          chunky.writer().write(after.lastChunk(), c.header(), c.body(), true);
-          chunky.writer().flush();
+          chunky.writer().rewrite(after.lastChunk(), c.header(), c.body());
         } catch (DiskFullException e) {
           unwritten.put(after.lastChunk(), e);
         }
