@@ -152,7 +152,7 @@ public final class ExtentClient implements Extents {
     private Duration connectTimeout = Duration.ofSeconds(5);
     private Duration requestTimeout = Duration.ofSeconds(30);
     private int memoryBytes = 32 << 20;
-    private int streamWindowBytes = 4 << 20;
+    private int streamWindowBytes = 8 << 20;
 
     private Builder(List<InetSocketAddress> servers) {
       this.servers = servers;
@@ -179,7 +179,7 @@ public final class ExtentClient implements Extents {
       return this;
     }
 
-    /** Sets how far the daemon may push ahead of each stream's reader. The default is 4 MiB. */
+    /** Sets how far the daemon may push ahead of each stream's reader. The default is 8 MiB. */
     public Builder streamWindowBytes(int bytes) {
       streamWindowBytes = checked(bytes);
       return this;

@@ -23,6 +23,8 @@ final class Outbox {
   // Netty's objects for a frame that waits.
   private static final int ENTRY_BYTES = 256;
 
+  private static final int WRITES_OF_A_PAGE = 2;
+
   private final Connection connection;
   private final Channel channel;
   private final Shared shared;
@@ -40,6 +42,11 @@ final class Outbox {
   /** Returns whether the peer has read enough to be sent more. */
   boolean hasRoom() {
     return channel.isWritable();
+  }
+
+  /** Returns whether at most one page waits, so that the next can be read while it is written. */
+  boolean hasRoomAhead() {
+    return hasRoom() || unwritten <= WRITES_OF_A_PAGE;
   }
 
   boolean isEmpty() {
@@ -132,7 +139,7 @@ final class Outbox {
           unwritten--;
           progressNanos = System.nanoTime();
           shared.answerMemory.give(bytes);
-          if (unwritten == 0 && connection.reads.hasWaiting()) {
+          if (unwritten <= WRITES_OF_A_PAGE && connection.reads.hasWaiting()) {
             connection.post(connection.reads::startSome);
           }
         });

@@ -10,8 +10,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * A connection's work for the reader pool, in order of arrival. Only a few reads run at once, and
- * none while the peer has yet to take the last results, so a peer that stalls holds little memory
- * and no thread. For the connection's event loop only.
+ * none while the peer has more than the last result to take, so a peer that stalls holds little
+ * memory and no thread. For the connection's event loop only.
  */
 final class Reads {
   private static final int MAX_RUNNING = 8;
@@ -73,7 +73,7 @@ final class Reads {
 
   private boolean mayStart() {
     Outbox outbox = connection.outbox;
-    boolean hasRoom = shared.answerMemory.isScarce() ? outbox.isEmpty() : outbox.hasRoom();
+    boolean hasRoom = shared.answerMemory.isScarce() ? outbox.isEmpty() : outbox.hasRoomAhead();
     return hasRoom && running < MAX_RUNNING && runningBytes < MAX_RUNNING_BYTES;
   }
 
