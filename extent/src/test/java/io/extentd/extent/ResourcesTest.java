@@ -14,7 +14,6 @@ import io.extentd.Position;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
-import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -143,17 +142,6 @@ class ResourcesTest {
     machine.kill();
     machine.disk.setCapacityBytes(1);
     assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("kept");
-  }
-
-  @Test
-  void aStartWithNoRoomForAnAcknowledgedMessageIsRefusedAndLosesNothing() throws IOException {
-    machine.open(Kind.CHUNKY).put(bytes("only in the journal"));
-    machine.kill();
-    machine.disk.delete(machine.files("chunks", ".chunk").get(0));
-    machine.disk.setCapacityBytes(1);
-    refused(ErrorCode.DISK_FULL, machine::store);
-    machine.disk.setCapacityBytes(Long.MAX_VALUE);
-    assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("only in the journal");
   }
 
   @Test

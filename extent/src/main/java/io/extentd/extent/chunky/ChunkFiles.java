@@ -62,6 +62,7 @@ final class ChunkFiles {
   final Disk disk;
   final Path directory;
   final ChunkTails tails = new ChunkTails(this);
+  final StrandedBatches stranded = new StrandedBatches();
   private final int maxOpen;
   private final Map<Key, Lease> open = new LinkedHashMap<>(16, 0.75f, true);
   private long evictions;
@@ -103,7 +104,10 @@ final class ChunkFiles {
       }
       evictionsBefore = evictions;
     }
-    Lease lease = new Lease(key.id, disk.open(path(key.id), key.mode));
+    Path path = path(key.id);
+    boolean reads = key.mode == Disk.Mode.READ;
+    Lease lease =
+        new Lease(key.id, reads ? stranded.open(disk, path, key.id) : disk.open(path, key.mode));
     try {
       if (key.mode == Disk.Mode.READ) {
         ByteBuffer header = Buffers.heap(ChunkHeader.BYTES);
@@ -134,6 +138,11 @@ final class ChunkFiles {
   void unlink(ChunkId id) throws IOException {
     disk.delete(indexPath(id));
     disk.delete(path(id));
+    close(id);
+  }
+
+  /** Has a chunk's next user open it anew. */
+  void close(ChunkId id) {
     evict(entry -> entry.getKey().id.equals(id));
   }
 

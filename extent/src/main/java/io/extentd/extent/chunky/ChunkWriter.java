@@ -64,6 +64,9 @@ public final class ChunkWriter {
    */
   public void write(ChunkId chunk, ByteBuffer header, ByteBuffer body, boolean awaited)
       throws IOException {
+    if (files.stranded.chunks().contains(chunk)) {
+      writeStranded(chunk);
+    }
     int place = BatchFormat.place(header, 0);
     joined.clear();
     if (place == ChunkHeader.BYTES) {
@@ -118,6 +121,38 @@ public final class ChunkWriter {
     }
   }
 
+  /**
+   * Keeps a replayed batch in memory, because its chunk has no room for it.
+   *
+   * @return false if memory has none either
+   */
+  public boolean strand(ChunkId chunk, ByteBuffer header, ByteBuffer body) {
+    int place = BatchFormat.place(header, 0);
+    int start = place == ChunkHeader.BYTES ? 0 : place;
+    ByteBuffer bytes = ByteBuffer.allocate(place - start + BatchFormat.bytes(header, 0));
+    if (start == 0) {
+      bytes.put(ChunkHeader.encode(chunk));
+    }
+    return files.stranded.add(
+        chunk, start, bytes.put(header.duplicate()).put(body.duplicate()).array());
+  }
+
+  /** Writes the stranded batches to their chunks, without syncing them. */
+  public void writeStranded() throws IOException {
+    for (ChunkId chunk : files.stranded.chunks()) {
+      writeStranded(chunk);
+    }
+  }
+
+  private void writeStranded(ChunkId chunk) throws IOException {
+    try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
+      files.stranded.moveTo(lease.file, chunk);
+    }
+    files.close(chunk);
+    unsynced.add(chunk);
+    directoryChanged = true;
+  }
+
   /** Makes these flushed chunks durable, and their names too. */
   public void sync(Collection<ChunkId> chunks) throws IOException {
     for (ChunkId chunk : chunks) {
@@ -135,6 +170,7 @@ public final class ChunkWriter {
   void forget(ChunkId chunk) {
     unsynced.remove(chunk);
     ripe.remove(chunk);
+    files.stranded.forget(chunk);
   }
 
   public int unsyncedCount() {

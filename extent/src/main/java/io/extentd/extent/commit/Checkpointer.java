@@ -4,6 +4,7 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
 import io.extentd.extent.journal.Journal;
 import io.extentd.extent.journal.JournalPosition;
@@ -96,6 +97,10 @@ final class Checkpointer {
     if (running != null || now - notBeforeNanos < 0) {
       return;
     }
+    if (!writeStranded()) {
+      notBeforeNanos = now + RETRY_NANOS;
+      return;
+    }
     boolean quiet = now - lastWriteNanos > QUIET_NANOS;
     if (behindBytes() >= (quiet ? config.segmentBytes() : config.checkpointBytes())) {
       start();
@@ -112,11 +117,23 @@ final class Checkpointer {
   void finish() {
     hurrying = owedChunks.size() + machine.chunky().writer().unsyncedCount() > MAX_CHUNKS_AT_STOP;
     collect(true);
-    if (!hurrying && behindBytes() > 0 && !health.isFailed()) {
+    if (!hurrying && behindBytes() > 0 && !health.isFailed() && writeStranded()) {
       start();
       collect(true);
     }
     deleteFreeSegments();
+  }
+
+  /** Returns whether all batches are in their chunks, as they must be before a checkpoint. */
+  private boolean writeStranded() {
+    try {
+      machine.chunky().writer().writeStranded();
+      return true;
+    } catch (IOException e) {
+      LOG.debug("Some batches are still only in the journal", e);
+      deleteFreeSegments();
+      return false;
+    }
   }
 
   private boolean isLongQuiet(long nowNanos) {
@@ -200,7 +217,9 @@ final class Checkpointer {
       health.fail(e);
       return false;
     } catch (IOException | ExtentException e) {
-      if (e instanceof ExtentException named && named.code() != ErrorCode.DISK_FULL) {
+      if (e instanceof ExtentException named
+          && named.code() != ErrorCode.DISK_FULL
+          && !Failures.isOutOfDescriptors(e)) {
         health.fail(e);
       } else {
         LOG.warn("Cannot make a checkpoint, and will try again: {}", e.getMessage());

@@ -149,7 +149,8 @@ final class RoundLog {
     } catch (DiskFullException e) {
       throw Failures.of(e);
     } catch (IOException e) {
-      throw health.fail(e);
+      // A file that could not be opened has had no sync that failed.
+      throw Failures.isOutOfDescriptors(e) ? Failures.of(e) : health.fail(e);
     }
     writtenBytes = records.size();
     recordEnds.addInt(writtenBytes);

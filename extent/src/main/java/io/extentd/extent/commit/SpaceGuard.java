@@ -7,14 +7,11 @@ import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 
 /**
- * Refuses puts before the disk is quite full, so that checkpoints, merges and purges still have
+ * Refuses puts before the disk is quite full, so that checkpoints, purges and deletes still have
  * room to free some. Only the commit thread uses it.
  */
 final class SpaceGuard {
   private static final long RECHECK_NANOS = TimeUnit.MILLISECONDS.toNanos(100);
-
-  /** On a small file system the reserve is at most this fraction of it. */
-  private static final int MAX_RESERVE_DIVISOR = 10;
 
   private final DataFolder folder;
   private final long reserveBytes;
@@ -30,13 +27,13 @@ final class SpaceGuard {
   void take(int bytes) throws IOException {
     if (bytes > spareBytes || System.nanoTime() - checkedNanos > RECHECK_NANOS) {
       Disk.Space space = folder.disk().space(folder.root());
-      long reserve = Math.min(reserveBytes, space.totalBytes() / MAX_RESERVE_DIVISOR);
+      long reserve = space.reserveBytes(reserveBytes);
       spareBytes = space.totalBytes() == 0 ? Long.MAX_VALUE : space.usableBytes() - reserve;
       checkedNanos = System.nanoTime();
       if (bytes > spareBytes) {
         throw new ExtentException(
             ErrorCode.DISK_FULL,
-            "%s has %d bytes free, and %d are kept in reserve; purge or delete extents, or add space"
+            "%s has %d bytes free, and disk.reserve keeps %d; purge or delete extents, or add space"
                 .formatted(folder.root(), space.usableBytes(), reserve));
       }
     }

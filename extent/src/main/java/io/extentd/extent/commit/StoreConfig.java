@@ -82,6 +82,7 @@ public record StoreConfig(
             "memstore", memstore,
             "memory", size(all, "rockstor.memory", 32 * KIB, 1L << 34),
             "filesize", size(all, "rockstor.filesize", 8 * KIB, 1L << 34),
+            "reserve", size(all, "disk.reserve", 0, Long.MAX_VALUE),
             "bubt.mmap", all.getBoolean("rockstor.bubt.mmap")));
   }
 

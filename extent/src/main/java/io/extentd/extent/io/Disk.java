@@ -25,7 +25,12 @@ public interface Disk {
   }
 
   /** The size of a file system, and how much of it this process may still fill. */
-  record Space(long totalBytes, long usableBytes) {}
+  record Space(long totalBytes, long usableBytes) {
+    /** Returns a reserve as it applies here: at most a tenth of the file system. */
+    public long reserveBytes(long wantedBytes) {
+      return Math.min(wantedBytes, totalBytes / 10);
+    }
+  }
 
   /** Returns the machine's file system. */
   static Disk local() {

@@ -5,6 +5,7 @@ import io.extentd.ExtentException;
 import java.io.IOException;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.FileAlreadyExistsException;
+import java.nio.file.FileSystemException;
 import java.nio.file.Path;
 
 /** Names what went wrong with a file. An I/O error is never reported as corruption. */
@@ -26,10 +27,24 @@ public final class Failures {
       what = "no permission to use " + what;
     } else if (cause instanceof FileAlreadyExistsException) {
       what = what + " is a file, where a folder is needed";
+    } else if (isOutOfDescriptors(cause)) {
+      what = what + "; try again, and raise the process's limit (ulimit -n)";
     } else {
       what = cause.toString();
     }
     return new ExtentException(ErrorCode.IO_ERROR, what, cause);
+  }
+
+  /** Returns whether something failed only because a file could not be opened just then. */
+  public static boolean isOutOfDescriptors(Throwable failure) {
+    for (Throwable cause = failure; cause != null; cause = cause.getCause()) {
+      // Java does not expose errno; these are the C library's words for EMFILE and ENFILE.
+      if (cause instanceof FileSystemException refusal
+          && String.valueOf(refusal.getReason()).startsWith("Too many open files")) {
+        return true;
+      }
+    }
+    return false;
   }
 
   /** Returns {@code CORRUPT}, naming the file. */

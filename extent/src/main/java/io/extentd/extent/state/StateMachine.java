@@ -29,7 +29,7 @@ public final class StateMachine {
   private final Chunky chunky;
   private final Rockstor rockstor;
 
-  /** Chunks that replay found no room for, which is no loss if a later command removes them. */
+  /** Chunks that fit neither disk nor memory in replay: no loss if a later command removes them. */
   private final Map<ChunkId, DiskFullException> unwritten = new HashMap<>();
 
   private long removals;
@@ -76,7 +76,9 @@ public final class StateMachine {
         try {
           chunky.writer().rewrite(after.lastChunk(), c.header(), c.body());
         } catch (DiskFullException e) {
-          unwritten.put(after.lastChunk(), e);
+          if (!chunky.writer().strand(after.lastChunk(), c.header(), c.body())) {
+            unwritten.put(after.lastChunk(), e);
+          }
         }
       }
       apply(command);

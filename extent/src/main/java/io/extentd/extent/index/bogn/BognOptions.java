@@ -22,6 +22,7 @@ record BognOptions(
     String logPath,
     long memoryBytes,
     long fileBytes,
+    long reserveBytes,
     int filterPrefix,
     Duration autoCommit,
     double flushRatio,
@@ -52,6 +53,7 @@ record BognOptions(
           .with("compactwidth", 6)
           .with("compactperiod", "3600s")
           .with("compacttick", "1s")
+          .with("reserve", 0)
           .with("bubt.mblocksize", 4096)
           .with("bubt.zblocksize", 4096)
           .with("bubt.vblocksize", 4096)
@@ -75,6 +77,7 @@ record BognOptions(
         logPath(settings.getString("logpath"), diskPaths),
         settings.getBytes("memory"),
         settings.getBytes("filesize"),
+        settings.getBytes("reserve"),
         settings.getInt("filterprefix"),
         settings.getDuration("autocommit"),
         settings.getDouble("flushratio"),

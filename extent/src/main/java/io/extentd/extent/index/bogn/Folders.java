@@ -152,13 +152,19 @@ final class Folders {
     }
   }
 
-  long usableBytes() throws IOException {
+  /** Returns the free space beyond a reserve on the fullest disk, which may be below zero. */
+  long spareBytes(long reserveBytes) {
     long least = Long.MAX_VALUE;
-    for (Path folder : tableFolders) {
-      // A disk path that is new has no folder until the first table is written.
-      if (disk.exists(folder)) {
-        least = Math.min(least, disk.space(folder).usableBytes());
+    try {
+      for (Path folder : tableFolders) {
+        // A disk path that is new has no folder until the first table is written.
+        if (disk.exists(folder)) {
+          Disk.Space space = disk.space(folder);
+          least = Math.min(least, space.usableBytes() - space.reserveBytes(reserveBytes));
+        }
       }
+    } catch (IOException e) {
+      throw Failures.of(e);
     }
     return least;
   }

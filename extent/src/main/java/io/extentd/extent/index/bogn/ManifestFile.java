@@ -3,12 +3,15 @@ package io.extentd.extent.index.bogn;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.DiskFullException;
+import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
 import java.io.IOException;
 import java.io.SyncFailedException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
 
 /**
  * Reads and replaces the manifest. A spare copy keeps room for the next one, because dropping
@@ -17,6 +20,8 @@ import java.util.Optional;
 final class ManifestFile {
   static final String NAME = "manifest";
   static final String SPARE_NAME = "manifest.spare";
+  private static final long RETRY_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+  private static final long PATIENCE_NANOS = TimeUnit.SECONDS.toNanos(30);
 
   private final Disk disk;
   private final Path directory;
@@ -70,15 +75,25 @@ final class ManifestFile {
     } catch (IOException e) {
       throw inDoubt(e);
     }
-    try {
-      disk.syncDirectory(directory);
-    } catch (IOException e) {
-      throw inDoubt(e);
-    }
+    syncRenaming();
     try (DiskFile out = disk.open(spare, Disk.Mode.WRITE)) {
       out.write(content, 0);
     } catch (IOException e) {
       Logs.FILES.debug("Cannot keep room for the next manifest in {}: {}", directory, e.toString());
+    }
+  }
+
+  /** There is no way back from the renaming, so a shortage of descriptors is waited out. */
+  private void syncRenaming() throws SyncFailedException {
+    for (long start = System.nanoTime(); ; LockSupport.parkNanos(RETRY_NANOS)) {
+      try {
+        disk.syncDirectory(directory);
+        return;
+      } catch (IOException e) {
+        if (!Failures.isOutOfDescriptors(e) || System.nanoTime() - start > PATIENCE_NANOS) {
+          throw inDoubt(e);
+        }
+      }
     }
   }
 

@@ -44,6 +44,10 @@ final class Merge implements AutoCloseable {
     this.plan = plan;
     long bytes = plan.levels.stream().mapToLong(Level::bytes).sum();
     writer = new TableWriter(parts, bytes, parts.health()::closing);
+    // Rewriting one level's tables frees space, which is what the reserve is for.
+    if (plan.levels.size() > 1) {
+      writer.leaveFree(parts.options().reserveBytes());
+    }
     newest = plan.levels.get(0).sequence();
     oldest = plan.levels.get(plan.levels.size() - 1).sequence();
   }

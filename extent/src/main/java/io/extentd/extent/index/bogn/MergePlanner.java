@@ -3,7 +3,6 @@ package io.extentd.extent.index.bogn;
 import io.extentd.ExtentException;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
-import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -36,7 +35,7 @@ final class MergePlanner {
     if (stretches.isEmpty()) {
       return Optional.empty();
     }
-    long room = roomBytes();
+    long room = roomBytes(options.reserveBytes());
     double ratio = options.compactRatio();
     List<Function<List<Level>, Optional<Merge.Plan>>> rules = new ArrayList<>();
     if (ticking && quiet) {
@@ -68,7 +67,7 @@ final class MergePlanner {
       for (Level level : version.levels()) {
         for (Table table : parts.catalog().isClaimed(level) ? List.<Table>of() : level.tables()) {
           double share = table.damaged() ? 0 : table.discardedShare(parts.discarded());
-          if (share >= bestShare && (1 - share) * table.summary().bytes() <= roomBytes()) {
+          if (share >= bestShare && (1 - share) * table.summary().bytes() <= roomBytes(0)) {
             best = new Merge.Plan(List.of(level), table::equals);
             bestShare = share;
           }
@@ -113,11 +112,7 @@ final class MergePlanner {
   }
 
   /** A merge leaves a fifth of the free space to flushes and to whatever shares the disk. */
-  private long roomBytes() {
-    try {
-      return parts.storage().folders().usableBytes() / 5 * 4;
-    } catch (IOException e) {
-      throw Failures.of(e);
-    }
+  private long roomBytes(long reserveBytes) {
+    return parts.storage().folders().spareBytes(reserveBytes) / 5 * 4;
   }
 }

@@ -3,6 +3,7 @@ package io.extentd.extent.index.bogn;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.bubt.BubtBuilder;
+import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
 import java.io.IOException;
 import java.io.SyncFailedException;
@@ -28,11 +29,14 @@ final class TableWriter implements AutoCloseable {
   /** The most by which tables are made smaller than their level, and than the file size. */
   private static final int SLICES = 8;
 
+  private static final long SPACE_CHECK_BYTES = 1 << 20;
+
   private final Parts parts;
   private final long tableBytes;
   private final BooleanSupplier abandoned;
   private final List<Table> tables = new ArrayList<>();
   private DiscardedRanges.@Nullable Range nextDiscarded;
+  private long reserveBytes;
   private boolean installed;
 
   /** Takes about how large the level will be. */
@@ -43,6 +47,11 @@ final class TableWriter implements AutoCloseable {
     // An advancing range frees a sliced level file by file, where one file needs many rewrites.
     long sliceBytes = Math.min(fileBytes, Math.max(fileBytes, levelBytes) / SLICES);
     tableBytes = parts.discarded().advancing() ? sliceBytes : fileBytes;
+  }
+
+  /** Has it give up with {@code DISK_FULL} once the free space is below a reserve. */
+  void leaveFree(long reserveBytes) {
+    this.reserveBytes = reserveBytes;
   }
 
   /** Returns the size at which a table is cut. */
@@ -80,7 +89,15 @@ final class TableWriter implements AutoCloseable {
     Path path = folders.newTablePath(number);
     try (BubtBuilder builder = folders.trees().create(path)) {
       boolean more;
+      long nextCheckBytes = 0;
       do {
+        // Others fill the disk too, so the room that a merge was planned with may be gone.
+        if (reserveBytes > 0 && builder.bytes() >= nextCheckBytes) {
+          nextCheckBytes = builder.bytes() + SPACE_CHECK_BYTES;
+          if (folders.spareBytes(reserveBytes) < 0) {
+            throw Failures.of(new DiskFullException(path));
+          }
+        }
         builder.add(source);
         more = skipUnwanted(source, source.next(), limit, rule);
       } while (more && builder.bytes() < tableBytes);
