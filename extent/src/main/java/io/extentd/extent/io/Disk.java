@@ -45,8 +45,13 @@ public interface Disk {
   /** Returns the names in a directory, sorted; none if it does not exist. */
   List<String> list(Path directory) throws IOException;
 
-  /** Creates a directory and its missing parents, durably. */
-  void createDirectories(Path directory) throws IOException;
+  /**
+   * Creates a directory in one that exists, unless it is there; see {@link #createDirectories}.
+   *
+   * @return whether its name needs a sync: it is new, or it is empty and so may be the last thing
+   *     that a killed process made
+   */
+  boolean createDirectory(Path directory) throws IOException;
 
   /** Renames a file within its directory, atomically replacing any file of the new name. */
   void rename(Path from, Path to) throws IOException;
@@ -65,6 +70,21 @@ public interface Disk {
    * @throws LockHeldException at once if it is taken
    */
   Closeable lock(Path file, boolean shared) throws IOException;
+
+  /** Creates a directory and its missing parents, durably. */
+  default void createDirectories(Path directory) throws IOException {
+    Path absolute = directory.toAbsolutePath();
+    Path parent = absolute.getParent();
+    if (parent == null) {
+      return;
+    }
+    if (!exists(absolute)) {
+      createDirectories(parent);
+    }
+    if (createDirectory(absolute)) {
+      syncDirectory(parent);
+    }
+  }
 
   /** Reads a whole file of less than 2 GiB into a little-endian heap buffer. */
   default ByteBuffer readAll(Path file) throws IOException {

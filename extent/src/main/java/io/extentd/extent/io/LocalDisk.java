@@ -7,7 +7,6 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.SyncFailedException;
 import java.nio.channels.FileChannel;
-import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -48,21 +47,23 @@ final class LocalDisk implements Disk {
   }
 
   @Override
-  public void createDirectories(Path directory) throws IOException {
-    Path absolute = directory.toAbsolutePath();
-    Path parent = absolute.getParent();
-    if (parent == null || Files.isDirectory(absolute)) {
-      return;
-    }
-    createDirectories(parent);
+  public boolean createDirectory(Path directory) throws IOException {
     try {
-      Files.createDirectory(absolute);
-    } catch (FileAlreadyExistsException e) {
-      if (!Files.isDirectory(absolute)) {
-        throw e;
+      Files.createDirectory(directory);
+      return true;
+    } catch (IOException e) {
+      if (!Files.isDirectory(directory)) {
+        throw LocalFile.classify(e, directory);
       }
     }
-    syncDirectory(parent);
+    // We made nothing in a parent that is closed to us, and it may not allow a sync either.
+    Path parent = directory.resolve("..");
+    if (!Files.isWritable(parent) || !Files.isReadable(parent)) {
+      return false;
+    }
+    try (Stream<Path> entries = Files.list(directory)) {
+      return entries.findAny().isEmpty();
+    }
   }
 
   @Override

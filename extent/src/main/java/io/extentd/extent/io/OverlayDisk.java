@@ -45,7 +45,9 @@ public final class OverlayDisk implements Disk {
   }
 
   @Override
-  public void createDirectories(Path directory) {}
+  public boolean createDirectory(Path directory) {
+    return false;
+  }
 
   @Override
   public void rename(Path from, Path to) throws IOException {

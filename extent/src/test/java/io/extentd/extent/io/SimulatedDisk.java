@@ -16,7 +16,9 @@ import java.util.Random;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Stream;
+import org.agrona.collections.Hashing;
 
 /**
  * A file system in memory that can lose power, fill up and fail calls. Paths are absolute.
@@ -42,6 +44,23 @@ public final class SimulatedDisk implements Disk {
     void before(Call call, Path path) throws IOException;
   }
 
+  /** As an {@link Interceptor}, for reads. */
+  public interface ReadInterceptor {
+    void before(Path path) throws IOException;
+  }
+
+  /** From an interceptor, fails a write after a share of its bytes. */
+  public static final class ShortWrite extends IOException {
+    private static final long serialVersionUID = 1L;
+
+    private final double share;
+
+    public ShortWrite(double share) {
+      super("Input/output error");
+      this.share = share;
+    }
+  }
+
   /** A name that goes, a name that comes, or both at once. */
   private record Change(Path removed, Path added, SimulatedContent content) {
     Path directory() {
@@ -62,8 +81,11 @@ public final class SimulatedDisk implements Disk {
   private final Map<Path, SimulatedContent> syncedFiles = new TreeMap<>();
   private final List<Change> unsyncedChanges = new ArrayList<>();
   private final Set<Path> directories = new TreeSet<>(Set.of(Path.of("/")));
+  private final Set<Path> syncedDirectories = new TreeSet<>(directories);
   private final Set<Path> locks = new HashSet<>();
   private volatile Interceptor interceptor = (call, path) -> {};
+  private volatile ReadInterceptor readInterceptor = path -> {};
+  private volatile BooleanSupplier ignoresSync = () -> false;
   private long callsUntilCut = Long.MAX_VALUE;
   private long capacityBytes = Long.MAX_VALUE;
   private int openFiles;
@@ -73,25 +95,49 @@ public final class SimulatedDisk implements Disk {
     callsUntilCut = calls;
   }
 
+  /** Refuses every later change. */
+  public synchronized void cutPower() {
+    callsUntilCut = -1;
+  }
+
   public synchronized boolean hasPower() {
     return callsUntilCut >= 0;
   }
 
   /** Cuts the power, if it is still on, and returns the disk as the next boot finds it. */
   public synchronized SimulatedDisk reboot(Random random) {
-    callsUntilCut = -1;
+    cutPower();
     Map<Path, SimulatedContent> names = new TreeMap<>(syncedFiles);
-    double share = new double[] {0, 0.5, 0.9, 1}[random.nextInt(4)];
+    double share = SimulatedContent.share(random);
     for (Change change : unsyncedChanges) {
       if (random.nextDouble() < share) {
         change.applyTo(names);
       }
     }
     SimulatedDisk next = new SimulatedDisk();
-    next.directories.addAll(directories);
-    names.forEach((path, content) -> next.files.put(path, content.afterPowerCut(random)));
+    Set<Path> known = new TreeSet<>(directories);
+    known.addAll(syncedDirectories);
+    for (Path path : known) {
+      Set<Path> winner = random.nextDouble() < share ? directories : syncedDirectories;
+      if (winner.contains(path) && path.getParent() != null && next.exists(path.getParent())) {
+        next.directories.add(path);
+      }
+    }
+    // Each file has its own draws, so that its fate does not depend on what other threads wrote.
+    long salt = random.nextLong();
+    names.forEach(
+        (path, content) -> {
+          if (next.directories.contains(path.getParent())) {
+            next.files.put(path, content.afterPowerCut(randomFor(path, salt)));
+          }
+        });
     next.syncedFiles.putAll(next.files);
+    next.syncedDirectories.addAll(next.directories);
     return next;
+  }
+
+  private static Random randomFor(Path path, long salt) {
+    return new Random(Hashing.hash(salt + path.toString().hashCode()));
   }
 
   /**
@@ -99,10 +145,11 @@ public final class SimulatedDisk implements Disk {
    * and those that were not synced can still be lost. This disk refuses every later change.
    */
   public synchronized SimulatedDisk kill() {
-    callsUntilCut = -1;
+    cutPower();
     Map<SimulatedContent, SimulatedContent> copies = new HashMap<>();
     SimulatedDisk next = new SimulatedDisk();
     next.directories.addAll(directories);
+    next.syncedDirectories.addAll(syncedDirectories);
     files.forEach((p, c) -> next.files.put(p, copies.computeIfAbsent(c, SimulatedContent::copy)));
     syncedFiles.forEach(
         (p, c) -> next.syncedFiles.put(p, copies.computeIfAbsent(c, SimulatedContent::copy)));
@@ -115,11 +162,40 @@ public final class SimulatedDisk implements Disk {
 
   /** Does what Linux does on a failed sync: the writes stay readable, and no sync stores them. */
   public synchronized void forgetUnsynced(Path file) {
-    files.get(file).forgetDirty();
+    files.get(file).failSync();
+  }
+
+  /** As {@link #forgetUnsynced}, once some of the writes are stored. The file may have gone. */
+  public synchronized void failSync(Path file, Random random) {
+    if (hasPower() && files.containsKey(file)) {
+      files.get(file).writeBack(random);
+      forgetUnsynced(file);
+    }
+  }
+
+  /** Stores some of the sectors that are not synced, as the kernel may at any time. */
+  public synchronized void writeBack(long salt) {
+    if (hasPower()) {
+      files.forEach((path, content) -> content.writeBack(randomFor(path, salt)));
+    }
+  }
+
+  /** Empties the page cache of all that looks clean, which loses what a failed sync left there. */
+  public synchronized void evict() {
+    files.values().forEach(SimulatedContent::evict);
   }
 
   public void intercept(Interceptor interceptor) {
     this.interceptor = interceptor;
+  }
+
+  public void interceptReads(ReadInterceptor interceptor) {
+    readInterceptor = interceptor;
+  }
+
+  /** Has a sync of a file or a directory do nothing whenever this says so, on its thread. */
+  public void ignoreSyncs(BooleanSupplier when) {
+    ignoresSync = when;
   }
 
   public synchronized void setCapacityBytes(long capacityBytes) {
@@ -196,11 +272,16 @@ public final class SimulatedDisk implements Disk {
   }
 
   @Override
-  public synchronized void createDirectories(Path directory) throws IOException {
-    for (Path path = directory; !directories.contains(path); path = path.getParent()) {
-      requirePower();
-      directories.add(path);
+  public boolean createDirectory(Path directory) throws IOException {
+    if (exists(directory)) {
+      return list(directory).isEmpty();
     }
+    before(Call.CREATE, directory);
+    synchronized (this) {
+      requirePower();
+      directories.add(directory);
+    }
+    return true;
   }
 
   @Override
@@ -232,6 +313,9 @@ public final class SimulatedDisk implements Disk {
 
   @Override
   public void syncDirectory(Path directory) throws IOException {
+    if (ignoresSync.getAsBoolean()) {
+      return;
+    }
     before(Call.SYNC_DIRECTORY, directory);
     synchronized (this) {
       requirePower();
@@ -241,6 +325,10 @@ public final class SimulatedDisk implements Disk {
         }
       }
       unsyncedChanges.removeIf(change -> change.directory().equals(directory));
+      syncedDirectories.removeIf(path -> directory.equals(path.getParent()));
+      directories.stream()
+          .filter(path -> directory.equals(path.getParent()))
+          .forEach(syncedDirectories::add);
     }
   }
 
@@ -268,11 +356,13 @@ public final class SimulatedDisk implements Disk {
   private final class OpenFile implements DiskFile {
     private final Path path;
     private final SimulatedContent content;
+    private int failedSyncsSeen;
     private boolean closed;
 
     OpenFile(Path path, SimulatedContent content) {
       this.path = path;
       this.content = content;
+      failedSyncsSeen = content.failedSyncs();
     }
 
     private SimulatedContent content() {
@@ -290,7 +380,8 @@ public final class SimulatedDisk implements Disk {
     }
 
     @Override
-    public int read(ByteBuffer target, long offset) {
+    public int read(ByteBuffer target, long offset) throws IOException {
+      readInterceptor.before(path);
       synchronized (SimulatedDisk.this) {
         return content().read(target, offset);
       }
@@ -298,7 +389,16 @@ public final class SimulatedDisk implements Disk {
 
     @Override
     public void write(ByteBuffer source, long offset) throws IOException {
-      before(Call.WRITE, path);
+      try {
+        before(Call.WRITE, path);
+      } catch (ShortWrite e) {
+        put(source.slice(source.position(), (int) (source.remaining() * e.share)), offset);
+        throw e;
+      }
+      put(source, offset);
+    }
+
+    private void put(ByteBuffer source, long offset) throws IOException {
       synchronized (SimulatedDisk.this) {
         requirePower();
         long growth = offset + source.remaining() - content.size();
@@ -323,11 +423,19 @@ public final class SimulatedDisk implements Disk {
 
     @Override
     public void sync() throws SyncFailedException {
+      if (ignoresSync.getAsBoolean()) {
+        return;
+      }
       try {
         before(Call.SYNC, path);
         synchronized (SimulatedDisk.this) {
           requirePower();
           content().sync();
+          // Linux reports a failure once to each descriptor that was open at the time.
+          if (failedSyncsSeen != content.failedSyncs()) {
+            failedSyncsSeen = content.failedSyncs();
+            throw new IOException("Input/output error");
+          }
         }
       } catch (IOException e) {
         throw new SyncFailedException("cannot sync " + path + ": " + e);
