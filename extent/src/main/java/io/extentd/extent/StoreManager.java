@@ -248,6 +248,10 @@ public final class StoreManager implements Extents {
     }
   }
 
+  void keepHouse() {
+    store.keepHouse();
+  }
+
   Changes changes() {
     return store.changes();
   }

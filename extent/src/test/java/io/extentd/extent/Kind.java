@@ -6,14 +6,14 @@ import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
 
 /** Each pairing of key pattern and engine. */
-enum Kind {
+public enum Kind {
   CHUNKY(KeyPattern.INCREASING, Engine.CHUNKY),
   INCREASING(KeyPattern.INCREASING, Engine.ROCKSTOR),
   RANDOM(KeyPattern.RANDOM, Engine.ROCKSTOR),
   TIMER(KeyPattern.TIMER, Engine.ROCKSTOR);
 
-  final KeyPattern pattern;
-  final Engine engine;
+  public final KeyPattern pattern;
+  public final Engine engine;
 
   Kind(KeyPattern pattern, Engine engine) {
     this.pattern = pattern;
@@ -24,7 +24,7 @@ enum Kind {
     return ExtentId.named(name());
   }
 
-  OpenOptions options() {
+  public OpenOptions options() {
     return OpenOptions.of(pattern).withEngine(engine);
   }
 }

@@ -30,6 +30,7 @@ public final class Store implements AutoCloseable {
   private final Purges purges = new Purges(queue, purgeThreads);
   private final Recovered recovered;
   private final Changes changes;
+  private volatile Runnable housekeeping = () -> {};
 
   private Store(DataFolder folder, StoreConfig config, Resources resources) throws IOException {
     this.resources = resources;
@@ -108,9 +109,10 @@ public final class Store implements AutoCloseable {
     resources.add(() -> queue.close(new ExtentException(ErrorCode.CLOSED, "the store is closed")));
     resources.add(purges);
     unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());
-    resources
-        .add(new Workers("housekeeper", 1))
-        .repeat(Housekeeper.PERIOD, new Housekeeper(machine, purges, clock));
+    Workers houseThread = resources.add(new Workers("housekeeper", 1));
+    Housekeeper housekeeper = new Housekeeper(machine, purges, clock);
+    houseThread.repeat(Housekeeper.PERIOD, housekeeper);
+    housekeeping = () -> CompletableFuture.runAsync(housekeeper, houseThread).join();
     return this;
   }
 
@@ -134,6 +136,11 @@ public final class Store implements AutoCloseable {
 
   public Changes changes() {
     return changes;
+  }
+
+  /** Does the periodic work, such as retention, now, and waits for it. */
+  public void keepHouse() {
+    housekeeping.run();
   }
 
   public boolean isCommitThread() {

@@ -39,6 +39,7 @@ public record StoreConfig(
               entry("journal.checkpointsize", "64MiB"),
               entry("rockstor.memory", "64MiB"),
               entry("rockstor.filesize", "64MiB"),
+              entry("rockstor.compacttick", "1s"),
               entry("rockstor.memstore", "llrb"),
               entry("rockstor.bubt.mmap", true)));
 
@@ -77,12 +78,16 @@ public record StoreConfig(
     if (!memstore.equals("llrb") && !memstore.equals("mvcc")) {
       throw all.mistyped("rockstor.memstore", "llrb or mvcc");
     }
+    if (all.getDuration("rockstor.compacttick").toMillis() < 1) {
+      throw all.mistyped("rockstor.compacttick", "a duration of at least 1ms");
+    }
     return Settings.of(
         Map.of(
             "memstore", memstore,
             "memory", size(all, "rockstor.memory", 32 * KIB, 1L << 34),
             "filesize", size(all, "rockstor.filesize", 8 * KIB, 1L << 34),
             "reserve", size(all, "disk.reserve", 0, Long.MAX_VALUE),
+            "compacttick", all.getString("rockstor.compacttick"),
             "bubt.mmap", all.getBoolean("rockstor.bubt.mmap")));
   }
 

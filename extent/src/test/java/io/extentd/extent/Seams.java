@@ -1,0 +1,16 @@
+package io.extentd.extent;
+
+import io.extentd.extent.io.Disk;
+
+/** What tests in other packages need of a store, and users do not. */
+public final class Seams {
+  private Seams() {}
+
+  public static StoreManager open(StoreManager.Builder builder, Disk disk) {
+    return builder.disk(disk).open();
+  }
+
+  public static void keepHouse(StoreManager store) {
+    store.keepHouse();
+  }
+}
