@@ -213,9 +213,10 @@ class DamageTest {
   }
 
   @Test
-  void aDamagedOrMissingCheckpointStopsTheStart() throws IOException {
+  void theLossOfTheCheckpointAndItsCopyStopsTheStart() throws IOException {
     fill(Kind.CHUNKY, 200);
     machine.close();
+    machine.disk.delete(Machine.ROOT.resolve("checkpoint.copy"));
     machine.flipBit(CHECKPOINT, 50);
     assertStartRefusedUntouched(ErrorCode.CORRUPT, CHECKPOINT);
     machine.disk.delete(CHECKPOINT);

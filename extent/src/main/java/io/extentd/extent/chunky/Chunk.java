@@ -22,4 +22,8 @@ record Chunk(ChunkId id, long firstKey, long endAddress, int bytes, long lastSto
   long firstAddress() {
     return id.firstAddress();
   }
+
+  long messages() {
+    return endAddress - firstAddress();
+  }
 }

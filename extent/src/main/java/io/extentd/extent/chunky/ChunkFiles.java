@@ -1,6 +1,6 @@
 package io.extentd.extent.chunky;
 
-import io.extentd.extent.io.Buffers;
+import io.extentd.ExtentException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
@@ -93,6 +93,16 @@ final class ChunkFiles {
     }
   }
 
+  /** Returns whether a chunk's file has its header and its length, so that it can take more. */
+  boolean isComplete(Chunk chunk) throws IOException {
+    try (DiskFile file = disk.open(path(chunk.id()), Disk.Mode.READ)) {
+      return file.size() >= chunk.bytes()
+          && ChunkHeader.isIntact(file, chunk.id(), path(chunk.id()));
+    } catch (NoSuchFileException | ExtentException e) {
+      return false;
+    }
+  }
+
   private Lease lease(Key key) throws IOException {
     long evictionsBefore;
     synchronized (this) {
@@ -109,10 +119,8 @@ final class ChunkFiles {
     Lease lease =
         new Lease(key.id, reads ? stranded.open(disk, path, key.id) : disk.open(path, key.mode));
     try {
-      if (key.mode == Disk.Mode.READ) {
-        ByteBuffer header = Buffers.heap(ChunkHeader.BYTES);
-        lease.file.read(header, 0);
-        ChunkHeader.check(header.flip(), key.id, path(key.id));
+      if (key.mode == Disk.Mode.READ && !ChunkHeader.isIntact(lease.file, key.id, path(key.id))) {
+        LOG.warn("The header of {} is damaged; run extentd repair", path(key.id));
       }
     } catch (IOException | RuntimeException e) {
       lease.close();

@@ -1,6 +1,7 @@
 package io.extentd.extent.chunky;
 
 import io.extentd.ExtentException;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.FileKind;
@@ -31,11 +32,23 @@ final class ChunkIndexes {
   /** Returns an index that covers the chunk. */
   ChunkIndex of(Chunk chunk, ChunkFiles.Lease file) throws IOException {
     ChunkIndex index = find(chunk.id());
-    if (index == null) {
-      index = load(chunk.id());
+    boolean damaged = false;
+    try {
+      index = index != null ? index : load(chunk.id());
+    } catch (ExtentException e) {
+      LOG.info("Rebuilding {} from its chunk", files.indexPath(chunk.id()));
+      index = new ChunkIndex();
+      damaged = e instanceof DamageException;
     }
     keep(chunk, index);
     index.extend(file, chunk);
+    if (damaged) {
+      try {
+        write(chunk.id(), index);
+      } catch (IOException e) {
+        LOG.debug("Cannot save {}", files.indexPath(chunk.id()), e);
+      }
+    }
     return index;
   }
 
@@ -62,8 +75,12 @@ final class ChunkIndexes {
     try (ChunkFiles.Lease lease = files.forReading(chunk.id())) {
       index.extend(lease, chunk);
     }
-    try (DiskFile out = files.disk.open(files.indexPath(chunk.id()), Disk.Mode.TRUNCATE)) {
-      out.write(FileKind.CHUNK_INDEX.wrap(index.encode(chunk.id())), 0);
+    write(chunk.id(), index);
+  }
+
+  private void write(ChunkId id, ChunkIndex index) throws IOException {
+    try (DiskFile out = files.disk.open(files.indexPath(id), Disk.Mode.TRUNCATE)) {
+      out.write(FileKind.CHUNK_INDEX.wrap(index.encode(id)), 0);
     }
   }
 
@@ -72,9 +89,6 @@ final class ChunkIndexes {
     try {
       return ChunkIndex.decode(FileKind.CHUNK_INDEX.unwrap(files.disk.readAll(path), path), id);
     } catch (NoSuchFileException e) {
-      return new ChunkIndex();
-    } catch (ExtentException e) {
-      LOG.info("Rebuilding {} from its chunk", path);
       return new ChunkIndex();
     }
   }

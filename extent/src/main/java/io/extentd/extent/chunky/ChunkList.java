@@ -10,15 +10,17 @@ import org.jspecify.annotations.Nullable;
 
 /** An extent's chunks, in order. Immutable; an append to the last chunk copies nothing. */
 final class ChunkList extends AbstractList<Chunk> implements RandomAccess {
-  static final ChunkList EMPTY = new ChunkList(new Chunk[0], 0, null);
+  static final ChunkList EMPTY = new ChunkList(new Chunk[0], 0, 0, null);
 
   private final Chunk[] full;
   private final long fullBytes;
+  private final long fullMessages;
   private final @Nullable Chunk last;
 
-  private ChunkList(Chunk[] full, long fullBytes, @Nullable Chunk last) {
+  private ChunkList(Chunk[] full, long fullBytes, long fullMessages, @Nullable Chunk last) {
     this.full = full;
     this.fullBytes = fullBytes;
+    this.fullMessages = fullMessages;
     this.last = last;
   }
 
@@ -28,17 +30,18 @@ final class ChunkList extends AbstractList<Chunk> implements RandomAccess {
     }
     Chunk[] full = chunks.subList(0, chunks.size() - 1).toArray(Chunk[]::new);
     long fullBytes = Arrays.stream(full).mapToLong(Chunk::bytes).sum();
-    return new ChunkList(full, fullBytes, chunks.get(full.length));
+    long fullMessages = Arrays.stream(full).mapToLong(Chunk::messages).sum();
+    return new ChunkList(full, fullBytes, fullMessages, chunks.get(full.length));
   }
 
   /** Returns the list with this as its last chunk: a new one, or the last one grown. */
   ChunkList with(Chunk chunk) {
     if (last == null || last.id().equals(chunk.id())) {
-      return new ChunkList(full, fullBytes, chunk);
+      return new ChunkList(full, fullBytes, fullMessages, chunk);
     }
     Chunk[] more = Arrays.copyOf(full, full.length + 1);
     more[full.length] = last;
-    return new ChunkList(more, fullBytes + last.bytes(), chunk);
+    return new ChunkList(more, fullBytes + last.bytes(), fullMessages + last.messages(), chunk);
   }
 
   @Nullable Chunk last() {
@@ -47,6 +50,10 @@ final class ChunkList extends AbstractList<Chunk> implements RandomAccess {
 
   long bytes() {
     return fullBytes + (last == null ? 0 : last.bytes());
+  }
+
+  long messages() {
+    return fullMessages + (last == null ? 0 : last.messages());
   }
 
   /** Returns how many chunks have a rising, unsigned property at or below a value. */

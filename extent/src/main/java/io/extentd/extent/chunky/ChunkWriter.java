@@ -45,10 +45,11 @@ public final class ChunkWriter {
   }
 
   /** Returns the header that a batch gets as the next one of an extent. */
-  public ByteBuffer stamp(ChunkyContents tip, ByteBuffer batch, long firstKey, long nowMillis) {
+  public ByteBuffer stamp(ChunkyContents tip, ByteBuffer batch, long firstKey, long nowMillis)
+      throws IOException {
     // Small extents get small chunks, so that a purge frees a fair share of their space.
     long chunkBytes = Math.max(maxChunkBytes / 16, Math.min(tip.bytes() / 4, maxChunkBytes));
-    Chunk last = tip.chunks().last();
+    Chunk last = tip.extensibleChunk();
     int place = last == null || last.bytes() >= chunkBytes ? ChunkHeader.BYTES : last.bytes();
     ByteBuffer header = Buffers.heap(BatchFormat.HEADER_BYTES);
     header.put(0, batch, 0, BatchFormat.HEADER_BYTES);

@@ -46,7 +46,7 @@ public final class Chunky implements AutoCloseable {
   }
 
   public ChunkyContents create(long serial) {
-    return new ChunkyContents(this, serial, ChunkList.EMPTY, 0, 0, 0);
+    return new ChunkyContents(this, serial, ChunkList.EMPTY, 0, 0, 0, false);
   }
 
   public ChunkyContents decode(long serial, ByteBuffer in) {

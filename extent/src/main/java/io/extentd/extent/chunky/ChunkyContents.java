@@ -16,9 +16,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
- * The messages of a chunky extent: every address in [floor, endAddress).
+ * The messages of a chunky extent: every address of its chunks, from the floor on. Only a repair
+ * leaves addresses below the end that are in no chunk.
  *
  * <pre>
  * checkpoint: | floor | end address | end key | chunks (4) | each chunk:
@@ -33,14 +35,24 @@ public final class ChunkyContents implements Contents {
   private final long endAddress;
   private final long endKey;
 
+  /** Whether the last chunk is known only from a checkpoint, and not from a write to it. */
+  private final boolean inherited;
+
   ChunkyContents(
-      Chunky chunky, long serial, ChunkList chunks, long floor, long endAddress, long endKey) {
+      Chunky chunky,
+      long serial,
+      ChunkList chunks,
+      long floor,
+      long endAddress,
+      long endKey,
+      boolean inherited) {
     this.chunky = chunky;
     this.serial = serial;
     this.chunks = chunks;
     this.floor = floor;
     this.endAddress = endAddress;
     this.endKey = endKey;
+    this.inherited = inherited;
   }
 
   static ChunkyContents decode(Chunky chunky, long serial, ByteBuffer in) {
@@ -51,7 +63,8 @@ public final class ChunkyContents implements Contents {
     for (int left = in.getInt(); left > 0; left--) {
       chunks.add(Chunk.decode(serial, in));
     }
-    return new ChunkyContents(chunky, serial, ChunkList.of(chunks), floor, endAddress, endKey);
+    return new ChunkyContents(
+        chunky, serial, ChunkList.of(chunks), floor, endAddress, endKey, true);
   }
 
   @Override
@@ -65,6 +78,19 @@ public final class ChunkyContents implements Contents {
     return chunks;
   }
 
+  /**
+   * Returns the last chunk, unless a gap follows it or it is plainly damaged. Such a file is left
+   * alone, so that it can still be restored from a backup.
+   */
+  @Nullable Chunk extensibleChunk() throws IOException {
+    Chunk last = chunks.last();
+    boolean extensible =
+        last != null
+            && last.endAddress() == endAddress
+            && (!inherited || chunky.files.isComplete(last));
+    return extensible ? last : null;
+  }
+
   /** Returns the contents with one more batch, whose stamped header is given. */
   public ChunkyContents appended(ByteBuffer header, long lastKey) {
     StoredBatch batch = StoredBatch.of(header, 0);
@@ -74,7 +100,7 @@ public final class ChunkyContents implements Contents {
     Chunk chunk =
         new Chunk(id, firstKey, batch.endAddress(), batch.endOffset(), batch.storedMillis());
     return new ChunkyContents(
-        chunky, serial, chunks.with(chunk), floor, batch.endAddress(), lastKey + 1);
+        chunky, serial, chunks.with(chunk), floor, batch.endAddress(), lastKey + 1, false);
   }
 
   /** Returns the chunk that the last batch went to. */
@@ -86,7 +112,7 @@ public final class ChunkyContents implements Contents {
   public ChunkyContents purged(long newFloor) {
     int dropped = chunks.countUpTo(Chunk::endAddress, newFloor);
     ChunkList kept = dropped == 0 ? chunks : ChunkList.of(chunks.subList(dropped, chunks.size()));
-    return new ChunkyContents(chunky, serial, kept, newFloor, endAddress, endKey);
+    return new ChunkyContents(chunky, serial, kept, newFloor, endAddress, endKey, inherited);
   }
 
   /** Returns whether a chunk is one of this extent's. */
@@ -95,8 +121,16 @@ public final class ChunkyContents implements Contents {
     return count > 0 && chunks.get(count - 1).id().equals(id);
   }
 
-  Chunk chunkAt(long address) {
-    return chunks.get(chunks.countUpTo(Chunk::firstAddress, address) - 1);
+  /** Returns the chunk that holds an address, or null for one in a gap or beyond the end. */
+  @Nullable Chunk chunkAt(long address) {
+    Chunk chunk = chunkFrom(address);
+    return chunk != null && chunk.firstAddress() <= address ? chunk : null;
+  }
+
+  /** Returns the first chunk that ends above an address. */
+  private @Nullable Chunk chunkFrom(long address) {
+    int below = chunks.countUpTo(Chunk::endAddress, address);
+    return below < chunks.size() ? chunks.get(below) : null;
   }
 
   @Override
@@ -106,7 +140,9 @@ public final class ChunkyContents implements Contents {
 
   @Override
   public long messages() {
-    return endAddress - floor;
+    return chunks.isEmpty()
+        ? 0
+        : chunks.messages() - Math.max(0, floor - chunks.get(0).firstAddress());
   }
 
   @Override
@@ -137,7 +173,8 @@ public final class ChunkyContents implements Contents {
   @Override
   public Position ceilingAddress(long address) {
     long first = Unsigned.max(address, floor);
-    return Unsigned.below(first, endAddress) ? new Position(first, keyAt(first)) : Position.NONE;
+    Chunk chunk = chunkFrom(first);
+    return chunk == null ? Position.NONE : positionOf(chunk, Math.max(first, chunk.firstAddress()));
   }
 
   @Override
@@ -148,12 +185,19 @@ public final class ChunkyContents implements Contents {
   @Override
   public Position floorKey(long key) {
     long end = endOfKeysBelow(Unsigned.min(key, Position.MAX_KEY) + 1);
-    return end > floor ? ceilingAddress(end - 1) : Position.NONE_BELOW;
+    int count = end > floor ? chunks.countUpTo(Chunk::firstAddress, end - 1) : 0;
+    if (count == 0) {
+      return Position.NONE_BELOW;
+    }
+    Chunk chunk = chunks.get(count - 1);
+    return positionOf(chunk, Math.min(end, chunk.endAddress()) - 1);
   }
 
   @Override
   public Page read(ReadRange range, IntFunction<ByteBuffer> allocator) {
-    long from = Unsigned.max(range.from(), floor);
+    long wanted = Unsigned.max(range.from(), floor);
+    Chunk chunk = chunkFrom(wanted);
+    long from = chunk == null ? endAddress : Math.max(wanted, chunk.firstAddress());
     long to = Unsigned.min(range.to(), endAddress);
     if (!Unsigned.below(from, to)) {
       return Page.empty(ceilingAddress(from));
@@ -167,8 +211,11 @@ public final class ChunkyContents implements Contents {
     }
   }
 
-  private long keyAt(long address) {
-    Chunk chunk = chunkAt(address);
+  private Position positionOf(Chunk chunk, long address) {
+    return new Position(address, keyAt(chunk, address));
+  }
+
+  private long keyAt(Chunk chunk, long address) {
     if (address == chunk.firstAddress()) {
       return chunk.firstKey();
     }
@@ -237,7 +284,8 @@ public final class ChunkyContents implements Contents {
     for (int i = 0; excess > 0; i++) {
       Chunk chunk = chunks.get(i);
       if (excess < chunk.bytes()) {
-        return Math.min(endOfMessagesBefore(chunk, (int) excess), endAddress - 1);
+        long lastAddress = chunks.get(chunks.size() - 1).endAddress() - 1;
+        return Math.min(endOfMessagesBefore(chunk, (int) excess), lastAddress);
       }
       excess -= chunk.bytes();
       if (excess == 0) {

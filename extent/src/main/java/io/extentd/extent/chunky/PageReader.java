@@ -42,7 +42,7 @@ final class PageReader {
 
   private long nextKey = Position.INVALID_KEY;
 
-  /** Reads from [from, to), which is not empty and holds only stored addresses. */
+  /** Reads from [from, to), which starts with a stored address. A gap ends the page. */
   PageReader(Chunky chunky, ChunkyContents contents, long from, long to, int budgetBytes) {
     this.chunky = chunky;
     this.contents = contents;
@@ -54,9 +54,9 @@ final class PageReader {
 
   Page read(IntFunction<ByteBuffer> allocator) throws IOException {
     try {
-      boolean more = true;
-      while (more && address < contents.endAddress()) {
-        more = planChunk(contents.chunkAt(address));
+      Chunk chunk = contents.chunkAt(address);
+      while (chunk != null && planChunk(chunk)) {
+        chunk = contents.chunkAt(address);
       }
     } catch (ExtentException e) {
       endAtDamage(e);
@@ -75,8 +75,10 @@ final class PageReader {
     } catch (ExtentException e) {
       endAtDamage(e);
     }
-    boolean atEnd = address == contents.endAddress();
-    Position next = atEnd ? Position.NONE : new Position(address, nextKey);
+    Position next =
+        contents.chunkAt(address) == null
+            ? contents.ceilingAddress(address)
+            : new Position(address, nextKey);
     return new Page(target.flip(), (int) (address - from), address - 1, next);
   }
 

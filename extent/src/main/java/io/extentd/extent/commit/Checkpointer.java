@@ -4,8 +4,8 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
-import io.extentd.extent.io.FileKind;
 import io.extentd.extent.journal.Journal;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.Segments;
@@ -122,6 +122,20 @@ final class Checkpointer {
       collect(true);
     }
     deleteFreeSegments();
+    if (behindBytes() == 0 && !health.isFailed()) {
+      markStopped();
+    }
+  }
+
+  /** Tells the next start that it can do without the journal. Losing the mark is harmless. */
+  private void markStopped() {
+    try {
+      if (folder.disk().exists(folder.checkpoint())) {
+        folder.disk().open(folder.stopped(), Disk.Mode.WRITE).close();
+      }
+    } catch (IOException e) {
+      LOG.debug("Cannot mark the store as stopped", e);
+    }
   }
 
   /** Returns whether all batches are in their chunks, as they must be before a checkpoint. */
@@ -212,7 +226,7 @@ final class Checkpointer {
       ExtentException.await(index);
       // The commit thread may have been the one to hear that one of these chunks failed to sync.
       health.check();
-      folder.disk().replace(folder.checkpoint(), FileKind.CHECKPOINT.wrap(state));
+      CheckpointFiles.write(folder, state);
     } catch (SyncFailedException e) {
       health.fail(e);
       return false;

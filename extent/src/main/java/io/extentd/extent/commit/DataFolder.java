@@ -13,6 +13,20 @@ public record DataFolder(Disk disk, Path root) {
     return root.resolve("checkpoint");
   }
 
+  Path checkpointCopy() {
+    return root.resolve("checkpoint.copy");
+  }
+
+  /** An empty file, there only while the checkpoint holds all that the journal does. */
+  Path stopped() {
+    return root.resolve("stopped");
+  }
+
+  /** An empty file, there while a repair has changed some files and not yet the others. */
+  Path repairing() {
+    return root.resolve("repairing");
+  }
+
   Path journal() {
     return root.resolve("journal");
   }

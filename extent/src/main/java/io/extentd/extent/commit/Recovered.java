@@ -4,9 +4,9 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
-import io.extentd.extent.io.FileKind;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalScan;
 import io.extentd.extent.journal.Segments;
@@ -15,7 +15,6 @@ import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StateMachine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
-import java.nio.file.Path;
 import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -28,6 +27,8 @@ import org.slf4j.LoggerFactory;
  * no checkpoint, journal, chunks or index           a new store    make a journal
  * no checkpoint; the journal's first segment        a young store  replay all of it
  * a checkpoint; the journal from its position on    the usual      replay from there
+ * one of the checkpoint's two files                 damage         use it; write the other again
+ * a damaged journal after a clean stop              damage         set it aside; make another
  * an index older than the checkpoint says           damage         refuse
  * anything else missing or unreadable               damage         refuse
  * </pre>
@@ -45,6 +46,8 @@ final class Recovered {
   final JournalPosition indexPosition;
   final StateMachine machine;
 
+  private final CheckpointFiles checkpointFiles;
+
   private long replayedBytes;
   private long reportedNanos;
 
@@ -58,9 +61,16 @@ final class Recovered {
     if (isNew(folder, segments)) {
       JournalScan.create(segments);
     }
-    Checkpoint checkpoint = readCheckpoint();
+    if (disk.exists(folder.repairing())) {
+      throw Failures.corrupt(folder.root(), "a repair of it was interrupted");
+    }
+    checkpointFiles = new CheckpointFiles(folder, segments);
+    if (checkpointFiles.isLost()) {
+      throw checkpointFiles.damage().get(0);
+    }
+    Checkpoint checkpoint = checkpointFiles.checkpoint();
     indexPosition = checkpoint.indexPosition();
-    scan = JournalScan.check(segments, checkpoint.position());
+    scan = checkJournal(checkpoint.position());
     Rockstor rockstor = resources.add(new Rockstor(disk, folder.index(), config.index()));
     checkIndex(rockstor);
     Chunky chunky =
@@ -72,20 +82,31 @@ final class Recovered {
 
   static boolean isNew(DataFolder folder, Segments segments) throws IOException {
     return !folder.disk().exists(folder.checkpoint())
+        && !folder.disk().exists(folder.checkpointCopy())
         && JournalScan.isAbsent(segments)
         && folder.disk().list(folder.chunks()).isEmpty()
         && folder.disk().list(folder.index()).isEmpty();
   }
 
-  private Checkpoint readCheckpoint() throws IOException {
-    Path file = folder.checkpoint();
-    if (folder.disk().exists(file)) {
-      return Checkpoint.decode(FileKind.CHECKPOINT.unwrap(folder.disk().readAll(file), file));
+  private JournalScan checkJournal(JournalPosition start) throws IOException {
+    try {
+      return JournalScan.check(segments, start);
+    } catch (DamageException e) {
+      if (!folder.disk().exists(folder.stopped())) {
+        throw e;
+      }
+      return JournalScan.replacing(segments, start);
     }
-    if (!JournalScan.isAbsent(segments) && !JournalScan.isWhole(segments)) {
-      throw Failures.corrupt(file, "it is missing");
-    }
-    return Checkpoint.NONE;
+  }
+
+  /**
+   * Rebuilds the damaged files that cost nothing. The root folder must be synced before anything is
+   * logged, since the journal is needed again from then on.
+   */
+  void mend() throws IOException {
+    checkpointFiles.mend();
+    scan.mend();
+    folder.disk().delete(folder.stopped());
   }
 
   private void checkIndex(Rockstor rockstor) {

@@ -93,6 +93,7 @@ public final class Store implements AutoCloseable {
     // What a killed process wrote may not be durable yet, and must be before it is acted on.
     disk.createDirectories(folder.chunks());
     disk.syncDirectory(folder.chunks());
+    recovered.mend();
     disk.syncDirectory(folder.root());
     Workers segmentThread = resources.add(new Workers("segments", 1));
     Journal journal = resources.add(recovered.scan.resume(segmentThread));

@@ -38,7 +38,7 @@ final class TimerKeys {
     long[] keys = new long[batch.count()];
     for (int i = 0; i < keys.length; i++) {
       long due = batch.keys().length == 0 ? nowMillis : dueMillis(Due.decode(batch.keys()[i]), i);
-      keys[i] = Unsigned.max(AssignedKeys.firstAt(due), lowest);
+      keys[i] = contents.clearOfLostTimers(Unsigned.max(AssignedKeys.firstAt(due), lowest));
     }
     BitSet suspects = round.machine.rockstor().mightBeTaken(contents, keys);
     Long2LongHashMap nextKeys = draft.nextKeyByMillis(keys.length);
@@ -64,6 +64,7 @@ final class TimerKeys {
   private long claim(long first, boolean suspect, Long2LongHashMap nextKeys) {
     long candidate = first;
     while (true) {
+      candidate = contents.clearOfLostTimers(candidate);
       long millis = AssignedKeys.millis(candidate);
       long next = nextKeys.get(millis);
       if (next != Draft.NO_KEY) {

@@ -48,8 +48,12 @@ public final class Failures {
   }
 
   /** Returns {@code CORRUPT}, naming the file. */
-  public static ExtentException corrupt(Path file, String problem) {
-    return new ExtentException(
-        ErrorCode.CORRUPT, file + " is damaged: " + problem + "; restore it from a backup");
+  public static DamageException corrupt(Path file, String problem) {
+    return new DamageException(file, problem);
+  }
+
+  /** Returns {@code CORRUPT} for a file that should exist. */
+  public static DamageException missing(Path file) {
+    return corrupt(file, "it is missing");
   }
 }

@@ -117,7 +117,8 @@ public final class Journal implements Closeable {
       current = following;
       offset = JournalFormat.SEGMENT_HEADER_BYTES;
       syncedOffset = offset;
-      witnessed = true;
+      // A record here shows that the last segment is complete, even if its end is cut off.
+      witnessed = false;
       next = prepareNext();
     } catch (DiskFullException e) {
       LOG.debug("No room for an end record", e);

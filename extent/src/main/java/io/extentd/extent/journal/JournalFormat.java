@@ -1,6 +1,7 @@
 package io.extentd.extent.journal;
 
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
 import io.extentd.format.Crc;
@@ -11,8 +12,8 @@ import java.nio.file.Path;
  * The layout of a journal segment. Numbers are little-endian, and records start at multiples of 8.
  *
  * <pre>
- * 0          12               20     28       32
- * | preamble | segment number | salt | crc32c | records ...
+ * 0          12               20     28               36       40
+ * | preamble | segment number | salt | prepared bytes | crc32c | records ...
  *
  * 0        4            8       16              20     24
  * | crc32c | body bytes | stamp | synced offset | kind | body | padding
@@ -21,9 +22,12 @@ import java.nio.file.Path;
  * <p>The stamp is the segment's random salt xor the record's offset, so neither a recycled file's
  * old records nor bytes in a payload can pass for a record. The synced offset is how much of the
  * segment was durable when the record was written.
+ *
+ * <p>The prepared bytes are how long the file was made. A shorter one must still show where its
+ * records end, by room for one more header after them, or it has lost some.
  */
 final class JournalFormat {
-  static final int SEGMENT_HEADER_BYTES = 32;
+  static final int SEGMENT_HEADER_BYTES = 40;
   static final int RECORD_HEADER_BYTES = 24;
   static final int ALIGNMENT = 8;
 
@@ -33,7 +37,10 @@ final class JournalFormat {
   /** A segment's last record. The next segment existed before it was written. */
   static final int KIND_END = 2;
 
-  private static final int SEGMENT_CRC_OFFSET = 28;
+  private static final int NUMBER_OFFSET = 12;
+  private static final int SALT_OFFSET = 20;
+  private static final int PREPARED_OFFSET = 28;
+  private static final int SEGMENT_CRC_OFFSET = 36;
   private static final int BODY_BYTES_OFFSET = 4;
   private static final int STAMP_OFFSET = 8;
   private static final int SYNCED_OFFSET = 16;
@@ -41,22 +48,65 @@ final class JournalFormat {
 
   private JournalFormat() {}
 
-  static ByteBuffer segmentHeader(long number, long salt) {
+  static ByteBuffer segmentHeader(long number, long salt, long preparedBytes) {
     ByteBuffer header = FileKind.JOURNAL.putPreamble(Buffers.heap(SEGMENT_HEADER_BYTES));
-    header.putLong(number).putLong(salt);
+    header.putLong(number).putLong(salt).putLong(preparedBytes);
     return header.putInt(Crc.of(header, 0, SEGMENT_CRC_OFFSET)).flip();
   }
 
-  /** Checks a segment's header and returns its salt. */
+  /**
+   * Returns a segment's salt. A damaged header does no harm if two of its salt, its checksum and
+   * the first record's stamp agree. The stamp alone could be that of a recycled file's old record.
+   */
   static long salt(ByteBuffer segment, long number, Path file) {
-    ByteBuffer header = Buffers.slice(segment, 0, segment.limit());
-    FileKind.JOURNAL.checkPreamble(header, file);
-    if (header.limit() < SEGMENT_HEADER_BYTES
-        || header.getInt(SEGMENT_CRC_OFFSET) != Crc.of(header, 0, SEGMENT_CRC_OFFSET)
-        || header.getLong() != number) {
+    try {
+      FileKind.JOURNAL.checkPreamble(Buffers.slice(segment, 0, segment.limit()), file);
+    } catch (DamageException e) {
+      // Only a newer version matters here; the header's own checksum covers the preamble.
+    }
+    if (segment.limit() < SEGMENT_HEADER_BYTES) {
+      throw Failures.corrupt(file, "it is cut short at byte " + segment.limit());
+    }
+    long stored = segment.getLong(SALT_OFFSET);
+    if (headerIsIntact(segment) && segment.getLong(NUMBER_OFFSET) != number) {
       throw Failures.corrupt(file, "its header is not that of segment " + number);
     }
-    return header.getLong();
+    if (matchesChecksum(segment, number, stored)
+        || isRecord(segment, SEGMENT_HEADER_BYTES, stored)) {
+      return stored;
+    }
+    if (segment.limit() >= SEGMENT_HEADER_BYTES + RECORD_HEADER_BYTES) {
+      long stamped = segment.getLong(SEGMENT_HEADER_BYTES + STAMP_OFFSET) ^ SEGMENT_HEADER_BYTES;
+      if (matchesChecksum(segment, number, stamped)) {
+        return stamped;
+      }
+    }
+    throw damagedHeader(file);
+  }
+
+  static DamageException damagedHeader(Path file) {
+    return Failures.corrupt(file, "its header does not match its checksum");
+  }
+
+  static boolean headerIsIntact(ByteBuffer segment) {
+    return segment.getInt(SEGMENT_CRC_OFFSET) == Crc.of(segment, 0, SEGMENT_CRC_OFFSET);
+  }
+
+  private static boolean matchesChecksum(ByteBuffer segment, long number, long salt) {
+    ByteBuffer expected = segmentHeader(number, salt, segment.getLong(PREPARED_OFFSET));
+    return expected.getInt(SEGMENT_CRC_OFFSET) == segment.getInt(SEGMENT_CRC_OFFSET);
+  }
+
+  /** Returns how long the file was made, or 0 if the header cannot say. */
+  static long preparedBytes(ByteBuffer segment) {
+    return headerIsIntact(segment) ? segment.getLong(PREPARED_OFFSET) : 0;
+  }
+
+  /** Returns whether the file has lost its end, at or within the record that would start here. */
+  static boolean isCutShort(ByteBuffer segment, int offset, long salt) {
+    return segment.limit() < preparedBytes(segment)
+        && (segment.limit() - offset < RECORD_HEADER_BYTES
+            || segment.getLong(offset + STAMP_OFFSET) == (salt ^ offset));
   }
 
   static int align(int offset) {

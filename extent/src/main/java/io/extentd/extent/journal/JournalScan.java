@@ -1,13 +1,16 @@
 package io.extentd.extent.journal;
 
 import io.extentd.extent.io.Buffers;
-import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.Quarantine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Executor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -22,6 +25,8 @@ import org.slf4j.LoggerFactory;
  * an end record, and no next segment                         damage      refuse
  * a later record written after the bad one was synced        damage      refuse
  * a record in a later segment                                damage      refuse
+ * a file that is cut short there                             damage      refuse
+ * a later segment with a damaged header                      damage      set it aside, go on
  * later records written before the bad one was synced        torn tail   erase them, go on
  * nothing more                                               the end     go on
  * </pre>
@@ -36,10 +41,6 @@ public final class JournalScan {
     void accept(ByteBuffer body) throws IOException;
   }
 
-  private interface SegmentReader<T> {
-    T read(ByteBuffer bytes, long salt) throws IOException;
-  }
-
   private record Range(int offset, int bytes) {}
 
   private final Segments segments;
@@ -47,6 +48,11 @@ public final class JournalScan {
   private JournalPosition end;
   private long bytes;
   private int tornEnd;
+
+  /** The segments that hold nothing that is needed, and are in the way. */
+  private final List<DamageException> unusable = new ArrayList<>();
+
+  private boolean replaced;
 
   private JournalScan(Segments segments, JournalPosition start) {
     this.segments = segments;
@@ -59,9 +65,10 @@ public final class JournalScan {
     return segments.numbers().isEmpty();
   }
 
-  /** Returns whether the journal still has its first segment. */
-  public static boolean isWhole(Segments segments) throws IOException {
-    return segments.numbers().contains(JournalPosition.START.segment());
+  /** Returns whether no segment has been freed, though the first may have been lost. */
+  public static boolean isYoung(Segments segments) throws IOException {
+    List<Long> numbers = segments.numbers();
+    return numbers.isEmpty() || numbers.get(0) <= JournalPosition.START.segment() + 1;
   }
 
   /** Makes the first segment of a new store. */
@@ -74,13 +81,54 @@ public final class JournalScan {
   public static JournalScan check(Segments segments, JournalPosition start) throws IOException {
     JournalScan scan = new JournalScan(segments, start);
     scan.end = scan.walk(body -> scan.bytes += body.remaining());
-    scan.tornEnd = scan.read(scan.end.segment(), scan::checkTail);
+    scan.tornEnd = segments.read(scan.end.segment(), scan::checkTail);
     for (long later : segments.numbers()) {
-      if (later > scan.end.segment() && scan.read(later, JournalScan::hasRecords)) {
+      if (later > scan.end.segment() && scan.isUsed(later)) {
         throw scan.damage("segment " + later + " goes on after it");
       }
     }
     return scan;
+  }
+
+  /** Returns the scan of a damaged journal that is known to have no commands from a place on. */
+  public static JournalScan replacing(Segments segments, JournalPosition start) throws IOException {
+    JournalScan scan = new JournalScan(segments, start);
+    scan.replaced = true;
+    JournalSalvage.walk(
+        segments,
+        start,
+        new JournalSalvage.Visitor() {
+          @Override
+          public void record(ByteBuffer body) {
+            if (body.hasRemaining()) {
+              throw Failures.corrupt(segments.directory(), "it has changed since the last stop");
+            }
+          }
+
+          @Override
+          public void damage(DamageException damage, long lostBytes) {
+            scan.unusable.add(damage);
+          }
+        });
+    return scan;
+  }
+
+  /** Sets aside the damaged segments that nothing is lost with. It precedes {@link #resume}. */
+  public void mend() throws IOException {
+    for (DamageException damage : unusable) {
+      LOG.warn("Replacing {}, which held nothing: {}", damage.file(), damage.problem());
+      Quarantine.move(segments.disk(), damage.file());
+    }
+    if (replaced) {
+      segments.disk().createDirectories(segments.directory());
+      for (long number : segments.numbers()) {
+        if (number >= start.segment()) {
+          segments.disk().delete(segments.path(number));
+        }
+      }
+      segments.disk().syncDirectory(segments.directory());
+      segments.prepare(start.segment()).file().close();
+    }
   }
 
   /** Returns the size of what there is to replay. */
@@ -90,7 +138,9 @@ public final class JournalScan {
 
   /** Gives each record's body to the consumer, in order. */
   public void replay(Replay consumer) throws IOException {
-    walk(consumer);
+    if (!replaced) {
+      walk(consumer);
+    }
   }
 
   /** Erases a torn tail and syncs what was found, so that it is safe to act on. */
@@ -125,7 +175,7 @@ public final class JournalScan {
    */
   private void rewriteUnproven(long number, DiskFile file) throws IOException {
     int first = number == start.segment() ? start.offset() : JournalFormat.SEGMENT_HEADER_BYTES;
-    Range unproven = read(number, (content, salt) -> unproven(content, salt, first));
+    Range unproven = segments.read(number, (content, salt) -> unproven(content, salt, first));
     ByteBuffer records = Buffers.heap(unproven.bytes());
     file.readFully(records, unproven.offset());
     try {
@@ -150,7 +200,9 @@ public final class JournalScan {
     JournalPosition at = start;
     while (true) {
       JournalPosition from = at;
-      at = read(from.segment(), (content, salt) -> walkSegment(content, salt, from, consumer));
+      at =
+          segments.read(
+              from.segment(), (content, salt) -> walkSegment(content, salt, from, consumer));
       if (at.segment() == from.segment()) {
         return at;
       }
@@ -172,6 +224,9 @@ public final class JournalScan {
 
   /** Returns where the last record of a torn tail ends, or 0. */
   private int checkTail(ByteBuffer content, long salt) {
+    if (JournalFormat.isCutShort(content, end.offset(), salt)) {
+      throw cutShort(segments.path(end.segment()), content);
+    }
     int found = 0;
     for (int at = end.offset(); at < content.limit(); at += JournalFormat.ALIGNMENT) {
       if (JournalFormat.isRecord(content, at, salt)) {
@@ -184,6 +239,25 @@ public final class JournalScan {
     return found;
   }
 
+  static DamageException cutShort(Path file, ByteBuffer content) {
+    return Failures.corrupt(file, "it is cut short at byte " + content.limit());
+  }
+
+  /** Looks at a segment that no end record leads to. */
+  private boolean isUsed(long number) throws IOException {
+    try {
+      if (!segments.read(
+          number,
+          (content, salt) -> JournalFormat.headerIsIntact(content) || hasRecords(content, salt))) {
+        throw JournalFormat.damagedHeader(segments.path(number));
+      }
+      return segments.read(number, JournalScan::hasRecords);
+    } catch (DamageException e) {
+      unusable.add(e);
+      return false;
+    }
+  }
+
   private static boolean hasRecords(ByteBuffer content, long salt) {
     return JournalFormat.isRecord(content, JournalFormat.SEGMENT_HEADER_BYTES, salt);
   }
@@ -192,16 +266,5 @@ public final class JournalScan {
     return Failures.corrupt(
         segments.path(end.segment()),
         "the record at byte " + end.offset() + " cannot be read, though " + evidence);
-  }
-
-  private <T> T read(long number, SegmentReader<T> reader) throws IOException {
-    Path path = segments.path(number);
-    if (!segments.disk().exists(path)) {
-      throw Failures.corrupt(path, "it is missing");
-    }
-    try (DiskFile file = segments.disk().open(path, Disk.Mode.READ);
-        DiskFile.Mapping mapping = file.map(0, (int) Math.min(file.size(), Integer.MAX_VALUE))) {
-      return reader.read(mapping.bytes(), JournalFormat.salt(mapping.bytes(), number, path));
-    }
   }
 }

@@ -3,8 +3,10 @@ package io.extentd.extent.journal;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.Failures;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
@@ -27,6 +29,13 @@ public final class Segments {
 
   /** An open segment. */
   record Segment(long number, long salt, DiskFile file) {}
+
+  private record Header(long salt, long preparedBytes) {}
+
+  /** Takes a segment's bytes, which are valid only during the call. */
+  interface Reader<T> {
+    T read(ByteBuffer bytes, long salt) throws IOException;
+  }
 
   public Segments(Disk disk, Path directory, int segmentBytes) {
     this.disk = disk;
@@ -72,6 +81,17 @@ public final class Segments {
     }
   }
 
+  /** Runs a function on a segment's bytes; one that is missing or has no salt is damage. */
+  <T> T read(long number, Reader<T> reader) throws IOException {
+    Path path = path(number);
+    try (DiskFile file = disk.open(path, Disk.Mode.READ);
+        DiskFile.Mapping mapping = file.map(0, (int) Math.min(file.size(), Integer.MAX_VALUE))) {
+      return reader.read(mapping.bytes(), JournalFormat.salt(mapping.bytes(), number, path));
+    } catch (NoSuchFileException e) {
+      throw Failures.missing(path);
+    }
+  }
+
   /** Opens a segment that holds no records yet, first making it durably if it does not exist. */
   synchronized Segment prepare(long number) throws IOException {
     if (!disk.exists(path(number))) {
@@ -81,13 +101,21 @@ public final class Segments {
     return open(number);
   }
 
+  /** Opens a segment for writing, and durably fills out one that is shorter than it was made. */
   Segment open(long number) throws IOException {
-    ByteBuffer header = Buffers.heap(JournalFormat.SEGMENT_HEADER_BYTES);
-    try (DiskFile file = disk.open(path(number), Disk.Mode.READ)) {
-      file.read(header, 0);
+    Header header =
+        read(number, (bytes, salt) -> new Header(salt, JournalFormat.preparedBytes(bytes)));
+    DiskFile file = disk.open(path(number), Disk.Mode.WRITE);
+    try {
+      if (file.size() < header.preparedBytes) {
+        zero(file, file.size(), header.preparedBytes);
+        file.sync();
+      }
+    } catch (IOException e) {
+      file.close();
+      throw e;
     }
-    long salt = JournalFormat.salt(header.flip(), number, path(number));
-    return new Segment(number, salt, disk.open(path(number), Disk.Mode.WRITE));
+    return new Segment(number, header.salt, file);
   }
 
   private void make(long number) throws IOException {
@@ -102,7 +130,8 @@ public final class Segments {
         zero(file, at, Math.min(at + ZEROS_BYTES, segmentBytes));
         file.sync();
       }
-      file.write(JournalFormat.segmentHeader(number, ThreadLocalRandom.current().nextLong()), 0);
+      long salt = ThreadLocalRandom.current().nextLong();
+      file.write(JournalFormat.segmentHeader(number, salt, segmentBytes), 0);
       file.sync();
     } catch (IOException e) {
       if (!recycled) {

@@ -47,17 +47,23 @@ public final class Rockstor implements AutoCloseable {
 
   /** Opens the index with these of bogn's settings, and those that rockstor cannot do without. */
   public Rockstor(Disk disk, Path directory, Settings tuning) {
+    index = Bogn.open(disk, directory, indexSettings(tuning));
+  }
+
+  /** Returns all of the settings that the index is opened with. */
+  public static Settings indexSettings(Settings tuning) {
     Settings required =
         Settings.EMPTY
             .with("durable", true)
             .with("dgm", true)
+            .with("allowmissing", true)
             .with("autocommit", 0)
             .with("logpath", "none")
             .with("filterprefix", EntryFormat.FILTER_PREFIX_BYTES)
             .with("bubt.mblocksize", INNER_BLOCK_BYTES)
             .with("compactratio", COMPACT_RATIO)
             .with("compactwidth", COMPACT_WIDTH);
-    index = Bogn.open(disk, directory, tuning.mixIn(required));
+    return tuning.mixIn(required);
   }
 
   public Bogn index() {

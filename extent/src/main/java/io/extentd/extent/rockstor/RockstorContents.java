@@ -9,6 +9,7 @@ import io.extentd.extent.engine.ReadRange;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.index.bogn.Bogn;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.GrowingBuffer;
 import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
@@ -62,6 +63,11 @@ public final class RockstorContents implements Contents {
   /** Returns the lowest key that a new timer may get. */
   long lowestAssignable() {
     return Unsigned.max(releasedEnd(), floor());
+  }
+
+  /** Returns the first key from this one on that no timer can have had that a repair gave up. */
+  public long clearOfLostTimers(long key) {
+    return Unsigned.max(key, AssignedKeys.firstAt(AssignedKeys.millis(key)) + marks.firstCounter());
   }
 
   boolean hasCancelledTimers() {
@@ -182,8 +188,7 @@ public final class RockstorContents implements Contents {
     }
   }
 
-  private static Page fill(
-      MessageScanner scanner, ReadRange range, IntFunction<ByteBuffer> allocator) {
+  private Page fill(MessageScanner scanner, ReadRange range, IntFunction<ByteBuffer> allocator) {
     int firstBytes =
         BatchFormat.HEADER_BYTES + BatchKind.KEYED.messageBytes(scanner.payloadBytes());
     int budget = Math.max(firstBytes, range.budgetBytes());
@@ -191,7 +196,7 @@ public final class RockstorContents implements Contents {
     BatchWriter writer = new BatchWriter(allocate(allocator, capacity), BatchKind.KEYED);
     long last = Position.INVALID_ADDRESS;
     boolean more = true;
-    for (; more && writer.count() < range.count(); more = scanner.next()) {
+    while (more && writer.count() < range.count()) {
       long key = scanner.key();
       int payloadBytes = scanner.payloadBytes();
       long needed = (long) writer.bytes() + BatchKind.KEYED.messageBytes(payloadBytes);
@@ -204,6 +209,13 @@ public final class RockstorContents implements Contents {
       }
       scanner.copyPayload(writer.buffer(), writer.reserve(key, payloadBytes));
       last = key;
+      try {
+        more = key != marks.end() - 1 && scanner.next();
+      } catch (DamageException e) {
+        // The page ends here, and a read from its next address meets the damage first.
+        Position unknown = new Position(key + 1, Position.INVALID_KEY);
+        return new Page(writer.finish(), writer.count(), last, unknown);
+      }
     }
     return new Page(
         writer.finish(), writer.count(), last, more ? scanner.position() : Position.NONE);

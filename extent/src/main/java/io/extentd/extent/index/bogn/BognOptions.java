@@ -19,6 +19,7 @@ record BognOptions(
     boolean durable,
     boolean largerThanMemory,
     boolean workingSet,
+    boolean allowMissing,
     String logPath,
     long memoryBytes,
     long fileBytes,
@@ -44,6 +45,7 @@ record BognOptions(
           .with("logpath", "")
           .with("dgm", false)
           .with("workingset", false)
+          .with("allowmissing", false)
           .with("memory", "64MiB")
           .with("filesize", "32MiB")
           .with("filterprefix", 0)
@@ -74,6 +76,7 @@ record BognOptions(
         settings.getBoolean("durable"),
         settings.getBoolean("dgm"),
         settings.getBoolean("workingset"),
+        settings.getBoolean("allowmissing"),
         logPath(settings.getString("logpath"), diskPaths),
         settings.getBytes("memory"),
         settings.getBytes("filesize"),

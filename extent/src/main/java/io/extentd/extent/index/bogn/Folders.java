@@ -86,15 +86,16 @@ final class Folders {
     return !unclaimed.isEmpty();
   }
 
-  /** Returns a table that the manifest names. */
-  Table claim(long number, BubtSummary summary) {
+  /** Returns a table that the manifest names. If it may be missing, its reads then fail. */
+  Table claim(long number, BubtSummary summary, boolean mayBeMissing) {
     Path path = unclaimed.remove(number);
-    if (path == null) {
+    lastNumber.accumulateAndGet(number, Math::max);
+    if (path == null && !mayBeMissing) {
       throw Failures.corrupt(
           tablePath(folderOf(number), number),
           "it is missing, or in a folder that bubt.diskpaths does not name");
     }
-    return table(number, path, summary);
+    return table(number, path != null ? path : newTablePath(number), summary);
   }
 
   /** Returns a table with one reference. */

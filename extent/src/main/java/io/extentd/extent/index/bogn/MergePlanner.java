@@ -85,7 +85,8 @@ final class MergePlanner {
         .tables()
         .filter(Table::damaged)
         .findFirst()
-        .map(table -> Failures.corrupt(table.path(), "it keeps levels from being merged"))
+        .<ExtentException>map(
+            table -> Failures.corrupt(table.path(), "it keeps levels from being merged"))
         .orElseGet(() -> Failures.of(new DiskFullException(parts.directory())));
   }
 

@@ -28,10 +28,12 @@ final class Storage {
   private final Path directory;
   private final BognOptions options;
   private final ManifestFile manifestFile;
+  private final ManifestFile.Found foundFiles;
   private final Optional<ByteBuffer> foundBody;
   private final Folders folders;
   private final Manifest found;
   private @Nullable Closeable lock;
+  private boolean mended;
   private boolean ready;
   private boolean closed;
 
@@ -42,13 +44,20 @@ final class Storage {
     this.options = options;
     this.lock = lock;
     manifestFile = new ManifestFile(disk, directory);
-    foundBody = manifestFile.read();
+    foundFiles = manifestFile.read();
+    foundBody = foundFiles.body();
     folders =
         new Folders(
             disk, directory, foundBody.map(Manifest::idOf).orElseGet(UUID::randomUUID), options);
     if (foundBody.isPresent()) {
       ByteBuffer body = Buffers.slice(foundBody.get(), 0, foundBody.get().limit());
-      found = Manifest.decode(body, folders::claim, options.filterPrefix());
+      // A spare whose tables are gone is that of a change that failed, and must not be acted on.
+      boolean lenient = options.allowMissing() && foundFiles.first().isIntact();
+      found =
+          Manifest.decode(
+              body,
+              (number, summary) -> folders.claim(number, summary, lenient),
+              options.filterPrefix());
     } else if (folders.hasUnclaimedTables() || !LogReader.files(disk, directory).isEmpty()) {
       // The first manifest is durable before any other file is made, so no crash leaves this.
       throw Failures.corrupt(manifestFile.path(), "it is missing");
@@ -106,6 +115,10 @@ final class Storage {
     return folders;
   }
 
+  ManifestFile.Found foundFiles() {
+    return foundFiles;
+  }
+
   /** Returns the manifest as it was at the start. Each of its tables has one reference. */
   Manifest found() {
     return found;
@@ -114,7 +127,7 @@ final class Storage {
   /** Syncs what was found, and takes the lock unless that can wait for the first write. */
   synchronized void start() throws IOException {
     if (foundBody.isPresent()) {
-      manifestFile.sync();
+      manifestFile.sync(foundFiles);
     }
     try {
       if (options.locksAtOpen()) {
@@ -208,7 +221,7 @@ final class Storage {
       Path lockFile = directory.resolve(LOCK_NAME);
       Closeable taken = disk.lock(lockFile, false);
       try {
-        if (!manifestFile.read().equals(foundBody)) {
+        if (!manifestFile.read().body().equals(foundBody)) {
           throw new LockHeldException(lockFile);
         }
         lock = taken;
@@ -217,6 +230,11 @@ final class Storage {
           taken.close();
         }
       }
+    }
+    if (!mended) {
+      // Before any table goes: after a crash, the spare may name some that the manifest does not.
+      manifestFile.mend(foundFiles);
+      mended = true;
     }
     folders.abandonUnclaimed();
   }

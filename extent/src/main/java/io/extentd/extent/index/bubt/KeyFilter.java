@@ -6,6 +6,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import java.util.Arrays;
 import java.util.Objects;
 import org.agrona.BufferUtil;
 import org.agrona.UnsafeApi;
@@ -47,6 +48,13 @@ public final class KeyFilter {
             + (bits.isDirect()
                 ? BufferUtil.address(bits)
                 : BufferUtil.ARRAY_BASE_OFFSET + BufferUtil.arrayOffset(bits));
+  }
+
+  /** Returns a filter that rules nothing out. */
+  static KeyFilter passingAll() {
+    byte[] line = new byte[LINE_BYTES];
+    Arrays.fill(line, (byte) -1);
+    return new KeyFilter(ByteBuffer.wrap(line), 0, 1);
   }
 
   /** Returns how much of a key a filter covers, given a prefix length that is 0 for all of it. */

@@ -1,5 +1,6 @@
 package io.extentd.extent.index.bubt;
 
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import java.io.IOException;
@@ -8,9 +9,13 @@ import java.util.Arrays;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The open files of a tree, which are unmapped when the last reference goes. Thread-safe. */
 final class Tree {
+  private static final Logger LOG = LoggerFactory.getLogger(Tree.class);
+
   final Footer footer;
   final BlockFile file;
   final @Nullable ValueLog valueLog;
@@ -97,7 +102,12 @@ final class Tree {
   private KeyFilter filter(int part) {
     KeyFilter filter = filters[part];
     if (filter == null) {
-      filter = filterParts[part].load(file);
+      try {
+        filter = filterParts[part].load(file);
+      } catch (DamageException e) {
+        LOG.warn("Reading {} without its filter: {}", e.file(), e.problem());
+        filter = KeyFilter.passingAll();
+      }
       filters[part] = filter;
     }
     return filter;

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class BognFailureTest extends BognFixture {
   private static final Path MANIFEST = DIRECTORY.resolve("manifest");
+  private static final Path SPARE = DIRECTORY.resolve("manifest.spare");
 
   @Test
   void aFullDiskRefusesWritesKeepsReadsAndResumesByItself() {
@@ -133,13 +134,14 @@ class BognFailureTest extends BognFixture {
   }
 
   @Test
-  void aDamagedOrMissingManifestOrTableStopsTheStartAndChangesNothing() throws IOException {
+  void aLostTableOrAManifestWithoutItsSpareStopsTheStartAndChangesNothing() throws IOException {
     open(STILL);
     putAndCommit(0, 100, 1);
     index.close();
     disk.replace(DIRECTORY.resolve("0000000009.bubt"), Buffers.heap(5));
     Path table = files(".bubt").get(0);
     Path aside = DIRECTORY.resolve("aside");
+    disk.delete(SPARE);
     flip(MANIFEST, 30);
     assertStartFails(MANIFEST);
     flip(MANIFEST, 30);
@@ -150,6 +152,39 @@ class BognFailureTest extends BognFixture {
     }
     open(MERGING);
     eventually(() -> assertThat(files(".bubt")).containsExactly(table));
+  }
+
+  @Test
+  void aDamagedManifestIsSetAsideAndRebuiltFromItsSpare() throws IOException {
+    open(STILL);
+    putAndCommit(0, 100, 1);
+    index.close();
+    ByteBuffer intact = disk.readAll(MANIFEST);
+    flip(MANIFEST, 30);
+    ByteBuffer damaged = disk.readAll(MANIFEST);
+    open(MERGING);
+    assertThat(count()).isEqualTo(100);
+    assertThat(disk.readAll(MANIFEST)).isEqualTo(disk.readAll(SPARE)).isEqualTo(intact);
+    assertThat(disk.readAll(DIRECTORY.resolve("manifest.damaged"))).isEqualTo(damaged);
+  }
+
+  @Test
+  void theSpareOfACommitThatFailedIsNotTakenForTheManifest() throws IOException {
+    open(STILL);
+    putAndCommit(0, 100, 1);
+    disk.intercept(
+        (call, path) -> {
+          if (call == SimulatedDisk.Call.RENAME) {
+            throw new DiskFullException(path);
+          }
+        });
+    put(100, 200, 1);
+    assertFails(ErrorCode.DISK_FULL, () -> commit("x"));
+    index.close();
+    disk.intercept((call, path) -> {});
+    disk.delete(MANIFEST);
+    open(MERGING);
+    assertThat(count()).isEqualTo(100);
   }
 
   @Test

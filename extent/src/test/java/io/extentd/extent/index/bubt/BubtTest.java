@@ -23,6 +23,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -104,6 +105,7 @@ class BubtTest {
     Settings settings = TINY_BLOCKS.with("valuelog", true).with("mmap", mmap);
     NavigableMap<byte[], Entry> model = numbered(30, 10);
     build(settings, model).close();
+    AtomicInteger servedWithoutFilter = new AtomicInteger();
     for (Path file : List.of(FILE, VALUES)) {
       for (int offset = 0; offset < disk.bytesUnder(file); offset++) {
         flip(file, offset);
@@ -112,11 +114,15 @@ class BubtTest {
             () -> {
               try (Bubt tree = new BubtFiles(disk, settings).open(FILE)) {
                 model.forEach((key, entry) -> assertThat(tree.get(key)).contains(entry));
+                assertThat(tree.damaged()).isTrue();
+                servedWithoutFilter.incrementAndGet();
+                tree.validate();
               }
             });
         flip(file, offset);
       }
     }
+    assertThat(servedWithoutFilter).hasValueBetween(KeyFilter.LINE_BYTES, 4 * KeyFilter.LINE_BYTES);
     assertThat(disk.openFiles()).isZero();
   }
 
