@@ -19,6 +19,7 @@ class ArchitectureTest {
   private static final List<List<String>> LAYERS =
       List.of(
           List.of(""),
+          List.of(".repair"),
           List.of(".commit"),
           List.of(".state"),
           List.of(".chunky", ".rockstor"),

@@ -24,7 +24,6 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -62,18 +61,10 @@ class DamageTest {
     throw new AssertionError("no file holds " + text);
   }
 
-  private Map<Path, ByteBuffer> everyFile() throws IOException {
-    Map<Path, ByteBuffer> files = new HashMap<>();
-    for (Path file : machine.files("", "")) {
-      files.put(file, machine.disk.readAll(file));
-    }
-    return files;
-  }
-
   private void assertStartRefusedUntouched(ErrorCode code, Path file) throws IOException {
-    Map<Path, ByteBuffer> before = everyFile();
+    Map<Path, ByteBuffer> before = machine.everyFile();
     assertThat(refused(code, machine::store)).hasMessageContaining(file.toString());
-    assertThat(everyFile()).isEqualTo(before);
+    assertThat(machine.everyFile()).isEqualTo(before);
     assertThat(machine.disk.openFiles()).isZero();
   }
 

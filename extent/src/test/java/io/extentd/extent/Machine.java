@@ -18,6 +18,7 @@ import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -66,6 +67,14 @@ final class Machine implements AutoCloseable {
     replaceDisk(disk.kill());
   }
 
+  /** Returns a machine with a copy of the disk. This one's store must be stopped. */
+  Machine copy() {
+    Machine copy = new Machine();
+    copy.disk = disk.kill();
+    kill();
+    return copy;
+  }
+
   private void replaceDisk(SimulatedDisk next) {
     close();
     disk = next;
@@ -75,6 +84,15 @@ final class Machine implements AutoCloseable {
     return disk.filesUnder(ROOT.resolve(folder)).stream()
         .filter(path -> path.toString().endsWith(suffix))
         .toList();
+  }
+
+  /** Returns the bytes of every file. */
+  Map<Path, ByteBuffer> everyFile() throws IOException {
+    Map<Path, ByteBuffer> files = new HashMap<>();
+    for (Path file : files("", "")) {
+      files.put(file, disk.readAll(file));
+    }
+    return files;
   }
 
   void flipBit(Path file, long offset) throws IOException {

@@ -34,7 +34,9 @@ final class Subcommands {
           "seal",
           "delete",
           "list",
-          "info");
+          "info",
+          "verify",
+          "repair");
 
   private static final String OVERVIEW =
       """
@@ -109,6 +111,8 @@ final class Subcommands {
       case "delete" -> new DeleteCommand();
       case "list" -> new ListCommand();
       case "info" -> new InfoCommand();
+      case "verify" -> new VerifyCommand();
+      case "repair" -> new RepairCommand();
       default ->
           throw new UsageException(
               "there is no command \"" + name + "\"; choose from " + String.join(", ", NAMES));

@@ -9,6 +9,11 @@ import java.nio.ByteBuffer;
 record Chunk(ChunkId id, long firstKey, long endAddress, int bytes, long lastStoredMillis) {
   static final int ENCODED_BYTES = 4 * Long.BYTES + Integer.BYTES;
 
+  /** Returns a chunk that has no batch yet. */
+  static Chunk empty(ChunkId id, long firstKey) {
+    return new Chunk(id, firstKey, id.firstAddress(), ChunkHeader.BYTES, 0);
+  }
+
   static Chunk decode(long serial, ByteBuffer in) {
     ChunkId id = new ChunkId(serial, in.getLong());
     return new Chunk(id, in.getLong(), in.getLong(), in.getInt(), in.getLong());

@@ -78,6 +78,15 @@ public final class ChunkyContents implements Contents {
     return chunks;
   }
 
+  long serial() {
+    return serial;
+  }
+
+  /** Returns the contents as a repair leaves them: with other chunks, or a higher end. */
+  ChunkyContents with(ChunkList others, long newEndAddress) {
+    return new ChunkyContents(chunky, serial, others, floor, newEndAddress, endKey, inherited);
+  }
+
   /**
    * Returns the last chunk, unless a gap follows it or it is plainly damaged. Such a file is left
    * alone, so that it can still be restored from a backup.

@@ -1,41 +1,51 @@
 package io.extentd.extent.commit;
 
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Failures;
 import java.nio.file.Path;
 
 /** Where a store keeps what. */
 public record DataFolder(Disk disk, Path root) {
-  Path lock() {
+  public Path lock() {
     return root.resolve("lock");
   }
 
-  Path checkpoint() {
+  public Path checkpoint() {
     return root.resolve("checkpoint");
   }
 
-  Path checkpointCopy() {
+  public Path checkpointCopy() {
     return root.resolve("checkpoint.copy");
   }
 
   /** An empty file, there only while the checkpoint holds all that the journal does. */
-  Path stopped() {
+  public Path stopped() {
     return root.resolve("stopped");
   }
 
   /** An empty file, there while a repair has changed some files and not yet the others. */
-  Path repairing() {
+  public Path repairing() {
     return root.resolve("repairing");
   }
 
-  Path journal() {
+  public Path journal() {
     return root.resolve("journal");
   }
 
-  Path chunks() {
+  public Path chunks() {
     return root.resolve("chunks");
   }
 
-  Path index() {
+  public Path index() {
     return root.resolve("index");
+  }
+
+  public DamageException staleIndex() {
+    return Failures.corrupt(index(), "it is missing, or older than the checkpoint");
+  }
+
+  public DamageException unfinishedRepair() {
+    return Failures.corrupt(root, "a repair of it was interrupted");
   }
 }

@@ -3,10 +3,8 @@ package io.extentd.extent.commit;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.Chunky;
-import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
-import io.extentd.extent.io.Failures;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalScan;
 import io.extentd.extent.journal.Segments;
@@ -62,7 +60,7 @@ final class Recovered {
       JournalScan.create(segments);
     }
     if (disk.exists(folder.repairing())) {
-      throw Failures.corrupt(folder.root(), "a repair of it was interrupted");
+      throw folder.unfinishedRepair();
     }
     checkpointFiles = new CheckpointFiles(folder, segments);
     if (checkpointFiles.isLost()) {
@@ -72,7 +70,9 @@ final class Recovered {
     indexPosition = checkpoint.indexPosition();
     scan = checkJournal(checkpoint.position());
     Rockstor rockstor = resources.add(new Rockstor(disk, folder.index(), config.index()));
-    checkIndex(rockstor);
+    if (!checkpoint.isReachedBy(rockstor.index().applicationData())) {
+      throw folder.staleIndex();
+    }
     Chunky chunky =
         resources.add(
             new Chunky(disk, folder.chunks(), config.chunkBytes(), config.maxOpenFiles(), threads));
@@ -107,17 +107,6 @@ final class Recovered {
     checkpointFiles.mend();
     scan.mend();
     folder.disk().delete(folder.stopped());
-  }
-
-  private void checkIndex(Rockstor rockstor) {
-    byte[] data = rockstor.index().applicationData();
-    JournalPosition reached =
-        data.length == 0
-            ? JournalPosition.START
-            : JournalPosition.read(Buffers.heap(data.length).put(data).flip());
-    if (reached.isBefore(indexPosition)) {
-      throw Failures.corrupt(folder.index(), "it is missing, or older than the checkpoint");
-    }
   }
 
   /** Applies the journal's records. */

@@ -92,7 +92,7 @@ public record StoreConfig(
   }
 
   /** Returns the settings with an index that holds a whole journal in memory and never merges. */
-  StoreConfig withoutIndexWrites() {
+  public StoreConfig withoutIndexWrites() {
     return new StoreConfig(
         maxMessageBytes,
         maxBatchBytes,

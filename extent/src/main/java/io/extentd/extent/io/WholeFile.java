@@ -23,6 +23,13 @@ public record WholeFile(Path path, Optional<ByteBuffer> body, Optional<DamageExc
     }
   }
 
+  /** As {@link #read}, for a file that is never synced. A crash may leave it empty: no damage. */
+  public static WholeFile readCache(Disk disk, Path path, FileKind kind) throws IOException {
+    WholeFile found = read(disk, path, kind);
+    boolean empty = found.damage.isPresent() && !disk.readAll(path).hasRemaining();
+    return empty ? new WholeFile(path, Optional.empty(), Optional.empty()) : found;
+  }
+
   public boolean isIntact() {
     return body.isPresent();
   }

@@ -22,7 +22,7 @@ public final class JournalSalvage {
     void record(ByteBuffer body) throws IOException;
 
     /** Takes damage that cost at most this many bytes of records; it may be 0. */
-    void damage(DamageException damage, long lostBytes);
+    void damage(DamageException damage, long lostBytes) throws IOException;
   }
 
   private final Segments segments;
@@ -39,6 +39,16 @@ public final class JournalSalvage {
   public static void walk(Segments segments, JournalPosition start, Visitor visitor)
       throws IOException {
     new JournalSalvage(segments, visitor).walk(start);
+  }
+
+  /** Makes an empty segment that no record leads to, and returns the place of its first record. */
+  public static JournalPosition startAfresh(Segments segments, JournalPosition start)
+      throws IOException {
+    // The number after the last may be that of a missing segment, which must stay missing.
+    long number = segments.numbers().stream().reduce(start.segment(), Math::max) + 2;
+    segments.disk().createDirectories(segments.directory());
+    segments.prepare(number).file().close();
+    return new JournalPosition(number, JournalFormat.SEGMENT_HEADER_BYTES);
   }
 
   private void walk(JournalPosition start) throws IOException {
@@ -84,7 +94,7 @@ public final class JournalSalvage {
     return segments.read(number, (content, salt) -> walk(number, content, salt, offset));
   }
 
-  private boolean checkHeader(long number, ByteBuffer content) {
+  private boolean checkHeader(long number, ByteBuffer content) throws IOException {
     boolean intact = JournalFormat.headerIsIntact(content);
     if (!intact) {
       visitor.damage(JournalFormat.damagedHeader(segments.path(number)), 0);

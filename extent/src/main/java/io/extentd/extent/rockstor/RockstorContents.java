@@ -119,7 +119,7 @@ public final class RockstorContents implements Contents {
     marks.encode(out.room(Marks.ENCODED_BYTES));
   }
 
-  private MessageScanner scanner() {
+  MessageScanner scanner() {
     return new MessageScanner(index.scanner(), format);
   }
 

@@ -60,6 +60,11 @@ public final class Answers {
     bytes -= removed == null ? 0 : removed.bytes;
   }
 
+  void clear() {
+    producers.clear();
+    bytes = 0;
+  }
+
   void keep(RequestTag tag, Positions positions) {
     Producer producer = producers.remove(tag.producer());
     if (producer == null) {

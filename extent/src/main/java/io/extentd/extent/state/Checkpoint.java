@@ -59,6 +59,15 @@ public record Checkpoint(
     }
   }
 
+  /** Returns whether an index with this application data has all that the checkpoint relies on. */
+  public boolean isReachedBy(byte[] indexData) {
+    JournalPosition reached =
+        indexData.length == 0
+            ? JournalPosition.START
+            : JournalPosition.read(Buffers.heap(indexData.length).put(indexData).flip());
+    return !reached.isBefore(indexPosition);
+  }
+
   /** Loads the state into an empty machine. */
   public void restore(StateMachine machine) {
     ByteBuffer in = Buffers.slice(state, state.position(), state.remaining());

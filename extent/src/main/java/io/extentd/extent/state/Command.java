@@ -20,9 +20,14 @@ public sealed interface Command {
     long serial();
   }
 
+  /** A command that says when it was decided. */
+  sealed interface Timed extends Command {
+    long nanos();
+  }
+
   /** Makes an extent. */
   record Create(long serial, ExtentId id, KeyPattern pattern, Engine engine, long nanos)
-      implements Command {}
+      implements Timed {}
 
   /**
    * Commits a batch that has been written to a chunk.
@@ -31,16 +36,18 @@ public sealed interface Command {
    * @param body the batch's body, or nothing if the chunk was synced before this was logged
    */
   record Append(long serial, long nanos, long lastKey, ByteBuffer header, ByteBuffer body)
-      implements OnExtent {}
+      implements OnExtent, Timed {}
 
   /** Stores a batch's payloads in a rockstor extent, under these keys. */
-  record Insert(long serial, long nanos, Positions keys, ByteBuffer batch) implements OnExtent {}
+  record Insert(long serial, long nanos, Positions keys, ByteBuffer batch)
+      implements OnExtent, Timed {}
 
   /** Removes one message of a rockstor extent. */
-  record Cancel(long serial, long nanos, long address, int payloadBytes) implements OnExtent {}
+  record Cancel(long serial, long nanos, long address, int payloadBytes)
+      implements OnExtent, Timed {}
 
   /** Removes the messages below a floor; the last of them has the given end. */
-  record Purge(long serial, long nanos, long floor, long purgedEnd) implements OnExtent {}
+  record Purge(long serial, long nanos, long floor, long purgedEnd) implements OnExtent, Timed {}
 
   /** Takes the purged messages in [from, to) off a rockstor extent's tally. */
   record Settle(long serial, long from, long to, Tally removed) implements OnExtent {}

@@ -72,17 +72,22 @@ public final class StateMachine {
     while (record.hasRemaining()) {
       Command command = CommandFormat.read(record);
       if (command instanceof Command.Append c && c.body().hasRemaining()) {
-        ChunkyContents after = chunks(extent(c)).appended(c.header(), c.lastKey());
+        ChunkId chunk = chunkOf(c);
         try {
-          chunky.writer().rewrite(after.lastChunk(), c.header(), c.body());
+          chunky.writer().rewrite(chunk, c.header(), c.body());
         } catch (DiskFullException e) {
-          if (!chunky.writer().strand(after.lastChunk(), c.header(), c.body())) {
-            unwritten.put(after.lastChunk(), e);
+          if (!chunky.writer().strand(chunk, c.header(), c.body())) {
+            unwritten.put(chunk, e);
           }
         }
       }
       apply(command);
     }
+  }
+
+  /** Returns the chunk that the next batch of an extent is in. */
+  public ChunkId chunkOf(Command.Append append) {
+    return chunks(extent(append)).appended(append.header(), append.lastKey()).lastChunk();
   }
 
   public void apply(Command command) {
@@ -172,6 +177,20 @@ public final class StateMachine {
     }
   }
 
+  /** Gives an extent the contents that a repair has found. */
+  public void repair(StoredExtent extent, Contents found) {
+    extent.contents = found;
+  }
+
+  /**
+   * Allows for commands that are lost: they may have made this many extents, and answered any
+   * producer, whose retries must now be refused.
+   */
+  public void allowForLoss(long extents) {
+    catalog.skipTo(catalog.nextSerial() + extents);
+    answers.clear();
+  }
+
   /** Frees the space of a deleted extent that has no handles left. */
   public void drop(StoredExtent extent) {
     if (extent.contents instanceof ChunkyContents contents) {
@@ -199,7 +218,7 @@ public final class StateMachine {
     rockstor.reclaimAllBut(live, catalog.nextSerial());
   }
 
-  private boolean isLive(ChunkId chunk) {
+  public boolean isLive(ChunkId chunk) {
     StoredExtent extent = catalog.findSerial(chunk.serial());
     return extent != null && extent.contents instanceof ChunkyContents all && all.holds(chunk);
   }

@@ -62,6 +62,10 @@ public final class StoredExtent {
     return contents;
   }
 
+  public long modifiedNanos() {
+    return modifiedNanos;
+  }
+
   public boolean isSealed() {
     return sealed;
   }

@@ -60,7 +60,7 @@ final class ManifestFile {
   Found read() throws IOException {
     return new Found(
         WholeFile.read(disk, path, FileKind.BOGN_MANIFEST),
-        WholeFile.read(disk, spare, FileKind.BOGN_MANIFEST));
+        WholeFile.readCache(disk, spare, FileKind.BOGN_MANIFEST));
   }
 
   /** Makes sure of a manifest that a killed process may have left in the page cache alone. */

@@ -6,6 +6,7 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
@@ -78,6 +79,24 @@ public final class BubtFiles {
       throw new ExtentException(ErrorCode.NOT_FOUND, "there is no file " + file, e);
     } catch (IOException e) {
       throw Failures.of(e);
+    }
+  }
+
+  /**
+   * Opens what is left of a damaged tree.
+   *
+   * @param expected what it held, which keeps another tree's blocks from passing for its own
+   * @param olderSequence a sequence number below those of all its entries
+   */
+  public TreeSalvage salvage(Path file, BubtSummary expected, long olderSequence)
+      throws IOException {
+    DiskFile in = disk.open(file, Disk.Mode.READ);
+    try {
+      return new TreeSalvage(
+          in, new BlockFile(file, in, descriptors, 0, false), expected, olderSequence);
+    } catch (IOException e) {
+      in.close();
+      throw e;
     }
   }
 

@@ -1,0 +1,9 @@
+package io.extentd.extent.repair;
+
+/** Hears how a verification or a repair goes, on the thread that runs it. */
+public interface RepairListener {
+  void found(Finding finding);
+
+  /** Takes how much of the current pass is done. A repair has a second pass. */
+  default void progress(long doneBytes, long totalBytes) {}
+}
