@@ -2,8 +2,10 @@ package io.extentd.daemon.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import io.extentd.Ack;
+import io.extentd.AssignedKeys;
 import io.extentd.Batch;
 import io.extentd.Due;
 import io.extentd.Engine;
@@ -15,8 +17,14 @@ import io.extentd.OpenOptions;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.Positions;
+import io.extentd.StreamStart;
 import io.extentd.client.ExtentClient;
+import io.extentd.client.NamedConsumer;
+import io.extentd.client.RemoteExtent;
+import io.extentd.client.StreamEvent;
+import java.io.IOException;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
@@ -34,7 +42,19 @@ import org.junit.jupiter.api.Test;
 
 /** Kills the daemon again and again while clients, which retry by themselves, go on working. */
 class KillIT extends WithProcesses {
-  private static final int KILLS = 5;
+  private static final int KILLS = Integer.getInteger("kills", 5);
+
+  /** Sizes at which kills meet checkpoints, flushes, merges and new files. */
+  private static final String[] SMALL_FILES = {
+    "--set=journal.segmentsize=256KiB",
+    "--set=journal.checkpointsize=512KiB",
+    "--set=chunky.chunksize=2MiB",
+    "--set=rockstor.memory=1MiB",
+    "--set=rockstor.filesize=256KiB"
+  };
+
+  private static final int BULK_BYTES = 130 << 10;
+  private static final String CONSUMER = "worker";
   private static final int PRODUCERS = 2;
   private static final int BATCHES_UNDER_WAY = 4;
 
@@ -50,7 +70,7 @@ class KillIT extends WithProcesses {
 
   @Test
   void nothingAcknowledgedIsLostOrDoubledAndNothingPurgedComesBack() throws Exception {
-    ProcessRun daemon = serve();
+    ProcessRun daemon = serve(SMALL_FILES);
     List<Ledger> ledgers =
         List.of(
             new Ledger("chunky", KeyPattern.INCREASING, Engine.CHUNKY, true),
@@ -66,9 +86,12 @@ class KillIT extends WithProcesses {
     for (int kill = 0; kill < KILLS; kill++) {
       awaitProgress(ledgers, 500 + random.nextInt(1500));
       daemon.kill();
-      daemon = serve();
+      if (kill % 5 == 4) {
+        killWhileStarting(random);
+      }
+      daemon = serve(SMALL_FILES);
       try (ExtentClient client = connect()) {
-        ledgers.forEach(ledger -> ledger.checkPurge(client));
+        ledgers.forEach(ledger -> ledger.checkPurgeAndCommit(client));
       }
     }
     awaitProgress(ledgers, 500);
@@ -76,10 +99,16 @@ class KillIT extends WithProcesses {
     workers.forEach(CompletableFuture::join);
 
     daemon.kill();
-    serve();
+    serve(SMALL_FILES);
     try (ExtentClient client = connect()) {
       ledgers.forEach(ledger -> ledger.checkAll(client));
     }
+  }
+
+  private void killWhileStarting(Random random) throws IOException {
+    ProcessRun starting = startServing(List.of(), SMALL_FILES);
+    await().pollDelay(Duration.ofMillis(200 + random.nextInt(600))).until(() -> true);
+    starting.kill();
   }
 
   private void awaitProgress(List<Ledger> ledgers, int messages) {
@@ -105,6 +134,8 @@ class KillIT extends WithProcesses {
     private final OpenOptions options;
     private final boolean purging;
     private final ConcurrentSkipListMap<Long, String> acknowledged = new ConcurrentSkipListMap<>();
+    private final List<Message> delivered = new ArrayList<>();
+    private final AtomicLong committed = new AtomicLong();
     private final AtomicLong count = new AtomicLong();
     private final AtomicLong purgedTo = new AtomicLong(-1);
 
@@ -120,6 +151,34 @@ class KillIT extends WithProcesses {
         int producer = i;
         workers.add(CompletableFuture.runAsync(() -> produce(producer), threads));
       }
+      if (isConsumed()) {
+        workers.add(CompletableFuture.runAsync(this::consume, threads));
+      }
+    }
+
+    private boolean isConsumed() {
+      return !purging && pattern != KeyPattern.RANDOM;
+    }
+
+    private void consume() {
+      try (ExtentClient client = connect();
+          NamedConsumer consumer = client.open(id, options).consume(CONSUMER, StreamStart.FIRST)) {
+        while (!stopping) {
+          take(consumer);
+        }
+      }
+    }
+
+    private void take(NamedConsumer consumer) {
+      if (consumer.poll(Duration.ofMillis(50)) instanceof StreamEvent.Messages next) {
+        long last = next.page().lastAddress();
+        if (pattern == KeyPattern.TIMER) {
+          assertThat(Instant.now()).isAfterOrEqualTo(AssignedKeys.time(last));
+        }
+        delivered.addAll(next.page().messages());
+        consumer.commit(last + 1);
+        committed.set(last + 1);
+      }
     }
 
     private void produce(int producer) {
@@ -134,6 +193,8 @@ class KillIT extends WithProcesses {
           }
           if (purging && round % 8 == 0) {
             purgeOldest(extent, random);
+          } else if (pattern != KeyPattern.INCREASING && round % 8 == 4) {
+            putAndCancel(extent, random);
           }
         }
         underWay.forEach(CompletableFuture::join);
@@ -144,7 +205,7 @@ class KillIT extends WithProcesses {
       Batch batch = new Batch();
       List<String> texts = new ArrayList<>();
       for (int i = random.nextInt(20); i >= 0; i--) {
-        String text = prefix + "-" + i + ".".repeat(random.nextInt(200));
+        String text = prefix + "-" + i + ".".repeat(padding(random));
         texts.add(text);
         byte[] payload = text.getBytes(UTF_8);
         switch (pattern) {
@@ -154,6 +215,20 @@ class KillIT extends WithProcesses {
         }
       }
       return extent.putAsync(batch, Ack.DURABLE).thenAccept(positions -> note(positions, texts));
+    }
+
+    private int padding(Random random) {
+      return purging && random.nextInt(200) == 0 ? BULK_BYTES : random.nextInt(200);
+    }
+
+    /** Leaves nothing behind, so whatever the last check finds of it has come back. */
+    private void putAndCancel(Extent extent, Random random) {
+      byte[] payload = "cancelled".getBytes(UTF_8);
+      Position position =
+          pattern == KeyPattern.TIMER
+              ? extent.put(Due.after(Duration.ofHours(1)), payload)
+              : extent.put(random.nextLong() >>> 1, payload);
+      extent.cancel(position.address());
     }
 
     private void note(Positions positions, List<String> texts) {
@@ -173,7 +248,10 @@ class KillIT extends WithProcesses {
               address -> purgedTo.accumulateAndGet(extent.purge(address).address(), Math::max));
     }
 
-    void checkPurge(ExtentClient client) {
+    void checkPurgeAndCommit(ExtentClient client) {
+      long commit = committed.get();
+      assertThat(client.open(id, options).consumers().getOrDefault(CONSUMER, 0L))
+          .isGreaterThanOrEqualTo(commit);
       long purged = purgedTo.get();
       Position first = client.info(id).first();
       assertThat(!first.exists() || first.address() > purged)
@@ -182,7 +260,7 @@ class KillIT extends WithProcesses {
     }
 
     void checkAll(ExtentClient client) {
-      Extent extent = client.open(id, OpenOptions.existing());
+      RemoteExtent extent = client.open(id, OpenOptions.existing());
       Map<Long, String> stored = new TreeMap<>();
       for (long address = 0; address != Position.EOX; ) {
         Page page = extent.getMany(address, Integer.MAX_VALUE, Position.EOX);
@@ -195,6 +273,26 @@ class KillIT extends WithProcesses {
       assertThat(stored).as("%s", id).isNotEmpty();
       assertThat(stored).as("%s", id).isEqualTo(acknowledged.tailMap(purgedTo.get(), false));
       assertThat(extent.info().messages()).isEqualTo(stored.size());
+      if (isConsumed()) {
+        checkDeliveries(extent);
+      }
+    }
+
+    /** A new holder of the name takes the rest. Between them they get each message once. */
+    private void checkDeliveries(RemoteExtent extent) {
+      assertThat(delivered).isNotEmpty();
+      try (NamedConsumer consumer = extent.consume(CONSUMER, StreamStart.FIRST)) {
+        Run.until(
+            () -> {
+              take(consumer);
+              return committed.get() > acknowledged.lastKey();
+            });
+      }
+      assertThat(
+              delivered.stream()
+                  .map(message -> Map.entry(message.address(), message.text()))
+                  .toList())
+          .isEqualTo(List.copyOf(acknowledged.entrySet()));
     }
   }
 }

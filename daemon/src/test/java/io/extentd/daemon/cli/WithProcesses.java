@@ -26,10 +26,21 @@ abstract class WithProcesses {
 
   /** Starts a daemon on the test's folder, at the address of the one before if there was one. */
   final ProcessRun serve(String... options) throws IOException {
-    ProcessRun daemon =
-        extentd(concat(List.of("serve", "--listen", server, "--http", "127.0.0.1:0"), options));
+    return serveUnder(List.of(), options);
+  }
+
+  /** As {@link #serve}, as the child of another command. */
+  final ProcessRun serveUnder(List<String> parent, String... options) throws IOException {
+    ProcessRun daemon = startServing(parent, options);
     server = daemon.address();
     return daemon;
+  }
+
+  /** As {@link #serveUnder}, without waiting until the daemon is ready. */
+  final ProcessRun startServing(List<String> parent, String... options) throws IOException {
+    List<String> words = new ArrayList<>(parent);
+    words.addAll(List.of(LAUNCHER, "serve", "--listen", server, "--http", "127.0.0.1:0"));
+    return start(command(concat(words, options)));
   }
 
   final String server() {

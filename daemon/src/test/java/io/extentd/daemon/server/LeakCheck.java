@@ -14,10 +14,10 @@ import org.junit.jupiter.api.extension.ExtensionContext;
  * Fails a test after which a pooled buffer is still out. Netty's own detector finds a leak only at
  * some later garbage collection, and then logs where the buffer came from.
  */
-final class LeakCheck implements BeforeEachCallback, AfterEachCallback {
+public final class LeakCheck implements BeforeEachCallback, AfterEachCallback {
   private long before;
 
-  static long buffersOut() {
+  public static long buffersOut() {
     SpareBuffers.releaseAll();
     long hugeOnes =
         FrameFormat.POOL.metric().directArenas().stream()

@@ -24,17 +24,17 @@ import java.nio.ByteOrder;
 import java.util.OptionalLong;
 
 /** One end of a plain socket, on which a test plays the client or the daemon frame by frame. */
-final class Peer implements AutoCloseable {
+public final class Peer implements AutoCloseable {
   private final Socket socket;
   private long lastId = 1000;
 
-  Peer(Socket socket) throws IOException {
+  public Peer(Socket socket) throws IOException {
     this.socket = socket;
     socket.setTcpNoDelay(true);
     socket.setSoTimeout((int) Checks.PATIENCE.toMillis());
   }
 
-  static Peer connect(InetSocketAddress server) {
+  public static Peer connect(InetSocketAddress server) {
     try {
       Socket socket = new Socket();
       // A small window, so that a peer that stops reading soon holds the server up.
@@ -58,13 +58,13 @@ final class Peer implements AutoCloseable {
     return bytes;
   }
 
-  static byte[] frame(FrameType type, long id, Fields fields, ByteBuffer data) {
+  public static byte[] frame(FrameType type, long id, Fields fields, ByteBuffer data) {
     byte[] head = head(type, id, fields, data.remaining());
     ByteBuffer frame = ByteBuffer.allocate(head.length + data.remaining());
     return frame.put(head).put(data.duplicate()).array();
   }
 
-  static Frame decode(byte[] bytes) {
+  public static Frame decode(byte[] bytes) {
     try (FrameDecoder decoder =
         new FrameDecoder(size -> Unpooled.wrappedBuffer(new byte[size]).clear())) {
       decoder.limit(bytes.length, bytes.length);
@@ -76,18 +76,18 @@ final class Peer implements AutoCloseable {
     }
   }
 
-  Peer greet() {
+  public Peer greet() {
     ask(FrameType.HELLO, hello(0));
     return this;
   }
 
   /** Returns a new handle. */
-  long open(ExtentId id, OpenOptions options) {
+  public long open(ExtentId id, OpenOptions options) {
     return ask(FrameType.OPEN, new Requests.Open(id, options, OptionalLong.empty())).id();
   }
 
   /** Sends a request, and returns the {@code OK} that must come next. */
-  Frame ask(FrameType type, Fields fields) {
+  public Frame ask(FrameType type, Fields fields) {
     long id = send(type, fields);
     Frame answer = expect(FrameType.OK);
     assertThat(answer.id()).isEqualTo(id);
@@ -103,16 +103,16 @@ final class Peer implements AutoCloseable {
     return lastId;
   }
 
-  void answer(Frame request, Fields fields) {
+  public void answer(Frame request, Fields fields) {
     write(head(FrameType.OK, request.id(), fields, 0));
   }
 
-  void refuse(Frame request, ErrorCode code) {
+  public void refuse(Frame request, ErrorCode code) {
     Fields error = Answers.error(new ExtentException(code, "as the test has it"));
     write(head(FrameType.ERROR, request.id(), error, 0));
   }
 
-  void write(byte[] bytes) {
+  public void write(byte[] bytes) {
     try {
       socket.getOutputStream().write(bytes);
     } catch (IOException e) {
@@ -135,7 +135,7 @@ final class Peer implements AutoCloseable {
     }
   }
 
-  byte[] readFrameButHeartbeats() {
+  public byte[] readFrameButHeartbeats() {
     byte[] frame = readFrame();
     while (frame.length > 0 && frame[2] == FrameType.HEARTBEAT.code()) {
       frame = readFrame();
@@ -144,7 +144,7 @@ final class Peer implements AutoCloseable {
   }
 
   /** Returns the next frame, apart from heartbeats unless one is expected. */
-  Frame expect(FrameType type) {
+  public Frame expect(FrameType type) {
     Frame frame = decode(type == FrameType.HEARTBEAT ? readFrame() : readFrameButHeartbeats());
     boolean isError = frame.type() == FrameType.ERROR || frame.type() == FrameType.GOODBYE;
     String detail = isError ? Answers.readError(frame.fields()).getMessage() : "the next frame";
