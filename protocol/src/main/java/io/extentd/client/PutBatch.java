@@ -146,13 +146,19 @@ final class PutBatch implements Change {
     return parts;
   }
 
-  @Override
-  public void succeed(FieldReader answer) {
+  /** Reads the answer to a put of so many messages. */
+  static Positions positions(FieldReader answer, int count) {
     Positions positions = answer.positions();
-    if (positions.size() != writer.count()) {
+    if (positions.size() != count) {
       throw new ExtentException(
           ErrorCode.BAD_FRAME, "the daemon's answer does not have a position for each message");
     }
+    return positions;
+  }
+
+  @Override
+  public void succeed(FieldReader answer) {
+    Positions positions = positions(answer, writer.count());
     release();
     target.handle().acknowledged(target.ack());
     if (target.appender() != null) {

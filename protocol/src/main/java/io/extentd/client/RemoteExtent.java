@@ -73,6 +73,7 @@ public final class RemoteExtent implements Extent {
   @Override
   public CompletableFuture<Positions> putAsync(Batch batch, Ack ack) {
     int limit = link.welcome().maxBatchBytes();
+    int count = batch.count();
     try {
       if (batch.bytes() > limit) {
         throw new ExtentException(
@@ -86,7 +87,7 @@ public final class RemoteExtent implements Extent {
           Unpooled.wrappedBuffer(batch.encode()),
           answer -> {
             handle.acknowledged(ack);
-            return answer.positions();
+            return PutBatch.positions(answer, count);
           });
     } catch (ExtentException e) {
       return CompletableFuture.failedFuture(e);

@@ -1,5 +1,6 @@
 package io.extentd.client;
 
+import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.Page;
 import io.extentd.StreamStart;
@@ -44,6 +45,9 @@ final class StreamSubscription extends Subscription<StreamEvent> {
   void pushed(Frame frame) {
     if (frame.type() == FrameType.MESSAGES) {
       Page page = Answers.readPage(frame);
+      if (page.count() == 0) {
+        throw new ExtentException(ErrorCode.BAD_FRAME, "the daemon pushed a page with no message");
+      }
       resumeAt = StreamStart.address(page.lastAddress() + 1);
       mailbox.add(new StreamEvent.Messages(page), frame.size());
     } else if (frame.type() == FrameType.OVERTAKEN) {

@@ -59,6 +59,10 @@ final class WatchSubscription extends Subscription<Positions> {
       mailbox.add(positions, frame.size());
       return;
     }
+    // A run of any length takes a few bytes, and the daemon sends only the latest mark of one.
+    if (positions.size() > frame.size()) {
+      throw new ExtentException(ErrorCode.BAD_FRAME, "the daemon pushed a run of marks");
+    }
     // The first pushes may be older than the answer to the request, and a mark never goes back.
     Positions news = pairs(positions.stream().filter(this::advanceTo).toArray(Position[]::new));
     mailbox.add(news, frame.size());
