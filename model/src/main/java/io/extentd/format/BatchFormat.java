@@ -80,6 +80,16 @@ public final class BatchFormat {
     return buffer.getInt(at) == headerCrc(buffer, at);
   }
 
+  /** Returns whether a header's kind is known, and its size has room for its count. */
+  public static boolean headerIsPlausible(ByteBuffer buffer, int at) {
+    int kindAndZeros = buffer.getInt(at + KIND_OFFSET);
+    return kindAndZeros >= 0
+        && kindAndZeros < KINDS.length
+        && count(buffer, at) > 0
+        && bytes(buffer, at)
+            >= HEADER_BYTES + (long) count(buffer, at) * KINDS[kindAndZeros].messageBytes(0);
+  }
+
   /** Checks the body of a batch whose header is intact and which lies within the buffer. */
   public static boolean bodyIsIntact(ByteBuffer buffer, int at) {
     int crc = Crc.of(buffer, at + HEADER_BYTES, buffer.getInt(at + BODY_BYTES_OFFSET));

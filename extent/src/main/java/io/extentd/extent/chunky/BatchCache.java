@@ -1,5 +1,6 @@
 package io.extentd.extent.chunky;
 
+import io.extentd.ExtentException;
 import io.extentd.MessageCursor;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Failures;
@@ -65,10 +66,12 @@ final class BatchCache {
 
   /** Returns whether a whole, undamaged batch from an offset of a chunk is at {@code at}. */
   static boolean isIntact(ByteBuffer buffer, int at, int offset) {
-    return buffer.limit() - at >= BatchFormat.HEADER_BYTES
-        && StoredBatch.isHeader(buffer, at, offset)
-        && BatchFormat.bytes(buffer, at) <= buffer.limit() - at
-        && BatchFormat.bodyIsIntact(buffer, at);
+    try {
+      BatchFormat.check(buffer, at, Integer.MAX_VALUE);
+      return BatchFormat.place(buffer, at) == offset;
+    } catch (ExtentException damaged) {
+      return false;
+    }
   }
 
   RuntimeException damage(ChunkId chunk, long address) {

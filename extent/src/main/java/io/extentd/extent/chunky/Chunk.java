@@ -14,6 +14,11 @@ record Chunk(ChunkId id, long firstKey, long endAddress, int bytes, long lastSto
     return new Chunk(id, firstKey, id.firstAddress(), ChunkHeader.BYTES, 0);
   }
 
+  /** Addresses count up from 0, so they stay far from where sums of them would overflow. */
+  static boolean isAddress(long number) {
+    return number >= 0 && number < 1L << 62;
+  }
+
   static Chunk decode(long serial, ByteBuffer in) {
     ChunkId id = new ChunkId(serial, in.getLong());
     return new Chunk(id, in.getLong(), in.getLong(), in.getInt(), in.getLong());

@@ -34,6 +34,15 @@ final class ChunkCursor implements AutoCloseable {
   /** Returns the last intact batch that starts at or below a value, if there is one. */
   @Nullable StoredBatch floor(ChunkIndex.Order order, long value) throws IOException {
     int start = chunky.indexes.of(chunk, lease).floorOffset(order, value);
+    StoredBatch found = floorFrom(start, order, value);
+    // The index is only a guide, and may have led past the batch.
+    return found != null || start == ChunkHeader.BYTES
+        ? found
+        : floorFrom(ChunkHeader.BYTES, order, value);
+  }
+
+  private @Nullable StoredBatch floorFrom(int start, ChunkIndex.Order order, long value)
+      throws IOException {
     walker = new HeaderWalker(lease, start, chunk.bytes());
     StoredBatch found = null;
     ahead = walker.next();

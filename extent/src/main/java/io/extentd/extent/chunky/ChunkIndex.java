@@ -117,7 +117,7 @@ final class ChunkIndex {
     return out.flip();
   }
 
-  /** Returns the encoded index, or an empty one if that belongs to another chunk. */
+  /** Returns the encoded index, or an empty one if that cannot be this chunk's. */
   static ChunkIndex decode(ByteBuffer in, ChunkId id) {
     ChunkIndex index = new ChunkIndex();
     if (in.remaining() >= PREFIX_BYTES && new ChunkId(in.getLong(), in.getLong()).equals(id)) {
@@ -126,6 +126,17 @@ final class ChunkIndex {
         index.add(in.getLong(), in.getLong(), in.getInt());
       }
     }
-    return index;
+    return index.offsetsRise() ? index : new ChunkIndex();
+  }
+
+  private synchronized boolean offsetsRise() {
+    long lowest = ChunkHeader.BYTES;
+    for (int i = 0; i < size; i++) {
+      if (get(i, Order.OFFSET) < lowest) {
+        return false;
+      }
+      lowest = get(i, Order.OFFSET) + 1;
+    }
+    return coveredBytes >= lowest;
   }
 }

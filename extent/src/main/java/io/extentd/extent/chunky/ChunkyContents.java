@@ -7,8 +7,10 @@ import io.extentd.Position;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.ReadRange;
 import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -63,6 +65,17 @@ public final class ChunkyContents implements Contents {
     for (int left = in.getInt(); left > 0; left--) {
       chunks.add(Chunk.decode(serial, in));
     }
+    long reached = 0;
+    for (Chunk chunk : chunks) {
+      Decoding.require(
+          chunk.firstAddress() >= reached && chunk.endAddress() > chunk.firstAddress(),
+          "an extent's chunks are out of order");
+      Decoding.require(chunk.bytes() > ChunkHeader.BYTES, "a chunk's size is out of range");
+      reached = chunk.endAddress();
+    }
+    Decoding.require(
+        Chunk.isAddress(floor) && Chunk.isAddress(endAddress) && reached <= endAddress,
+        "an extent's addresses are out of range");
     return new ChunkyContents(
         chunky, serial, ChunkList.of(chunks), floor, endAddress, endKey, true);
   }
@@ -98,6 +111,20 @@ public final class ChunkyContents implements Contents {
             && last.endAddress() == endAddress
             && (!inherited || chunky.files.isComplete(last));
     return extensible ? last : null;
+  }
+
+  /** Returns whether these are the bytes of a header that a chunk could hold. */
+  public static boolean isStamped(ByteBuffer header) {
+    return StoredBatch.isHeader(header, 0, BatchFormat.place(header, 0));
+  }
+
+  /** Returns whether a stamped header is that of the very next batch. */
+  public boolean isFollowedBy(ByteBuffer header) {
+    StoredBatch batch = StoredBatch.of(header, 0);
+    Chunk last = chunks.last();
+    return batch.firstAddress() == endAddress
+        && (batch.offset() == ChunkHeader.BYTES
+            || (last != null && batch.offset() == last.bytes()));
   }
 
   /** Returns the contents with one more batch, whose stamped header is given. */

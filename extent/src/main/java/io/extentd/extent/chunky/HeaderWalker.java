@@ -34,9 +34,11 @@ final class HeaderWalker {
     for (; offset <= end - BatchFormat.HEADER_BYTES && fillWindow(); offset++) {
       if (StoredBatch.isHeader(window, offset - windowOffset, offset)) {
         StoredBatch batch = StoredBatch.of(window, offset - windowOffset);
-        offset = batch.endOffset();
-        dense = batch.bytes() < SMALL_BATCH_BYTES;
-        return batch;
+        if (batch.endOffset() <= end) {
+          offset = batch.endOffset();
+          dense = batch.bytes() < SMALL_BATCH_BYTES;
+          return batch;
+        }
       }
       dense = true;
     }

@@ -28,7 +28,18 @@ record StoredBatch(
 
   /** Returns whether the bytes at {@code at} are the header of a batch stored at an offset. */
   static boolean isHeader(ByteBuffer buffer, int at, int offset) {
-    return BatchFormat.place(buffer, at) == offset && BatchFormat.headerIsIntact(buffer, at);
+    return BatchFormat.place(buffer, at) == offset
+        && BatchFormat.headerIsIntact(buffer, at)
+        && BatchFormat.headerIsPlausible(buffer, at)
+        && of(buffer, at).isInRange();
+  }
+
+  private boolean isInRange() {
+    return kind != BatchKind.TIMED
+        && offset >= ChunkHeader.BYTES
+        && endOffset() > offset
+        && Chunk.isAddress(firstAddress)
+        && Chunk.isAddress(endAddress());
   }
 
   Position first() {

@@ -128,6 +128,7 @@ public final class UnloggedBatches {
           && StoredBatch.isHeader(header, 0, offset)) {
         StoredBatch batch = StoredBatch.of(header, 0);
         if (batch.firstAddress() != address
+            || batch.endOffset() > file.file.size()
             || !wanted.test(batch)
             || !reader.read(file, batch, tip.endKey())) {
           break;

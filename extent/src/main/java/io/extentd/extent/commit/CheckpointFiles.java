@@ -2,6 +2,7 @@ package io.extentd.extent.commit;
 
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.DamageException;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.FileKind;
 import io.extentd.extent.io.Quarantine;
@@ -68,7 +69,13 @@ public final class CheckpointFiles {
 
   /** Returns the checkpoint, or {@link Checkpoint#NONE}. */
   public Checkpoint checkpoint() {
-    return body.map(CheckpointFiles::view).map(Checkpoint::decode).orElse(Checkpoint.NONE);
+    return body.map(bytes -> Decoding.of(source(), () -> Checkpoint.decode(view(bytes))))
+        .orElse(Checkpoint.NONE);
+  }
+
+  /** Returns the file that the checkpoint is read from. */
+  public Path source() {
+    return lacking.contains(folder.checkpoint()) ? folder.checkpointCopy() : folder.checkpoint();
   }
 
   /** Sets a damaged file aside, and makes a damaged or missing one again from the other. */

@@ -77,7 +77,7 @@ final class Recovered {
         resources.add(
             new Chunky(disk, folder.chunks(), config.chunkBytes(), config.maxOpenFiles(), threads));
     machine = new StateMachine(chunky, rockstor);
-    checkpoint.restore(machine);
+    checkpoint.restore(machine, checkpointFiles.source());
   }
 
   static boolean isNew(DataFolder folder, Segments segments) throws IOException {

@@ -71,6 +71,9 @@ final class JournalFormat {
     if (headerIsIntact(segment) && segment.getLong(NUMBER_OFFSET) != number) {
       throw Failures.corrupt(file, "its header is not that of segment " + number);
     }
+    if (preparedBytes(segment) > Integer.MAX_VALUE) {
+      throw Failures.corrupt(file, "its header gives a size that no segment has");
+    }
     if (matchesChecksum(segment, number, stored)
         || isRecord(segment, SEGMENT_HEADER_BYTES, stored)) {
       return stored;

@@ -1,5 +1,6 @@
 package io.extentd.extent.journal;
 
+import io.extentd.extent.io.Decoding;
 import java.nio.ByteBuffer;
 
 /** A place between two records of the journal. */
@@ -10,8 +11,18 @@ public record JournalPosition(long segment, int offset) {
 
   public static final int BYTES = Long.BYTES + Integer.BYTES;
 
+  private static final long MAX_SEGMENT = 1L << 62;
+
   public static JournalPosition read(ByteBuffer in) {
-    return new JournalPosition(in.getLong(), in.getInt());
+    long segment = in.getLong();
+    int offset = in.getInt();
+    Decoding.require(
+        segment >= START.segment
+            && segment <= MAX_SEGMENT
+            && offset >= START.offset
+            && offset == JournalFormat.align(offset),
+        "a place in the journal is out of range");
+    return new JournalPosition(segment, offset);
   }
 
   public ByteBuffer write(ByteBuffer out) {

@@ -2,6 +2,7 @@ package io.extentd.extent.journal;
 
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.MalformedException;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.NavigableSet;
@@ -111,7 +112,7 @@ public final class JournalSalvage {
         if (JournalFormat.kind(content, offset) == JournalFormat.KIND_END) {
           return true;
         }
-        visitor.record(JournalFormat.body(content, offset));
+        visit(number, JournalFormat.body(content, offset));
       }
       int next = nextRecord(content, offset, salt);
       boolean goesOn = number < lastUsed;
@@ -127,6 +128,14 @@ public final class JournalSalvage {
         visitor.damage(unreadable(number, "bytes from " + offset + " on"), UNKNOWN_BYTES);
       }
       return goesOn;
+    }
+  }
+
+  private void visit(long number, ByteBuffer body) throws IOException {
+    try {
+      visitor.record(body);
+    } catch (MalformedException e) {
+      visitor.damage(e.in(segments.path(number)), body.limit());
     }
   }
 

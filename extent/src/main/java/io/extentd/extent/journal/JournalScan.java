@@ -5,6 +5,7 @@ import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.MalformedException;
 import io.extentd.extent.io.Quarantine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -200,9 +201,13 @@ public final class JournalScan {
     JournalPosition at = start;
     while (true) {
       JournalPosition from = at;
-      at =
-          segments.read(
-              from.segment(), (content, salt) -> walkSegment(content, salt, from, consumer));
+      try {
+        at =
+            segments.read(
+                from.segment(), (content, salt) -> walkSegment(content, salt, from, consumer));
+      } catch (MalformedException e) {
+        throw e.in(segments.path(from.segment()));
+      }
       if (at.segment() == from.segment()) {
         return at;
       }

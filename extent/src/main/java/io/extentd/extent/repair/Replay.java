@@ -57,12 +57,13 @@ final class Replay implements JournalSalvage.Visitor {
   public void record(ByteBuffer body) throws IOException {
     machine.rockstor().index().awaitRoom();
     while (body.hasRemaining()) {
-      Command command = CommandFormat.read(body);
+      Command command = CommandFormat.readChecked(body);
       if (command instanceof Command.Timed timed) {
         closeHoles(timed.nanos());
         lastNanos = timed.nanos();
       }
       if (bridge == null || bridge.prepare(command)) {
+        machine.check(command, bridge != null);
         apply(command);
       }
     }

@@ -61,7 +61,7 @@ final class Salvaged implements AutoCloseable {
       if (!checkpoint.isReachedBy(machine.rockstor().index().applicationData())) {
         findings.accept(Finding.Damage.of(folder.staleIndex()));
       }
-      checkpoint.restore(machine);
+      checkpoint.restore(machine, files.source());
       boolean journalNeeded = files.isLost() || !folder.disk().exists(folder.stopped());
       Replay replay = new Replay(machine, journalNeeded, findings);
       JournalSalvage.walk(segments, checkpoint.position(), replay);

@@ -25,7 +25,7 @@ public final class LostEntries {
 
   /** Returns the serial number of the extent that a key of the index belongs to. */
   public static long serialOf(byte[] key) {
-    return ByteBuffer.wrap(key).getLong() >>> Byte.SIZE;
+    return ByteBuffer.wrap(Arrays.copyOf(key, Long.BYTES)).getLong() >>> Byte.SIZE;
   }
 
   /** Returns the keys that an extent may have had in [from, to) of the index. */

@@ -1,10 +1,14 @@
 package io.extentd.extent.rockstor;
 
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.Position;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.Keys;
 import io.extentd.extent.io.Buffers;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 
 /** Walks one extent's entries in a snapshot of the index, passing over tombstones. */
 final class MessageScanner implements AutoCloseable {
@@ -44,6 +48,7 @@ final class MessageScanner implements AutoCloseable {
   }
 
   long key() {
+    require(entries.keyLength() == format.keyBytes());
     return format.decode(entries.key());
   }
 
@@ -53,6 +58,7 @@ final class MessageScanner implements AutoCloseable {
   }
 
   int payloadBytes() {
+    require(entries.valueLength() >= format.valuePrefixBytes());
     return entries.valueLength() - format.valuePrefixBytes();
   }
 
@@ -63,8 +69,18 @@ final class MessageScanner implements AutoCloseable {
   /** Returns when the message, which is not a timer, was stored. */
   long storedMillis() {
     ByteBuffer prefix = Buffers.heap(format.valuePrefixBytes());
+    require(entries.valueLength() >= prefix.capacity());
     entries.copyValue(0, prefix, 0, prefix.capacity());
     return EntryFormat.storedMillis(prefix);
+  }
+
+  private void require(boolean wellFormed) {
+    if (!wellFormed) {
+      throw new ExtentException(
+          ErrorCode.CORRUPT,
+          "the index is damaged: its entry %s is no message; restore the store from a backup"
+              .formatted(Keys.describe(Arrays.copyOf(entries.key(), entries.keyLength()))));
+    }
   }
 
   @Override

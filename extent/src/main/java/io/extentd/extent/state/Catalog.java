@@ -1,6 +1,10 @@
 package io.extentd.extent.state;
 
+import io.extentd.Engine;
 import io.extentd.ExtentId;
+import io.extentd.KeyPattern;
+import io.extentd.extent.io.Decoding;
+import io.extentd.extent.io.MalformedException;
 import java.util.Collection;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
@@ -32,6 +36,20 @@ public final class Catalog {
 
   public long nextSerial() {
     return nextSerial;
+  }
+
+  /** A serial takes seven bytes of rockstor's keys. */
+  static boolean isSerial(long number) {
+    return number > 0 && number < 1L << 55;
+  }
+
+  /** Throws {@link MalformedException} unless an extent that a file describes can be added. */
+  void checkNew(long serial, ExtentId id, KeyPattern pattern, Engine engine) {
+    Decoding.require(isSerial(serial), "an extent's serial is out of range");
+    Decoding.require(findSerial(serial) == null && find(id) == null, "an extent is there twice");
+    Decoding.require(
+        engine == Engine.ROCKSTOR || pattern == KeyPattern.INCREASING,
+        "an extent's engine does not suit its keys");
   }
 
   void add(StoredExtent extent) {

@@ -5,9 +5,12 @@ import io.extentd.ExtentId;
 import io.extentd.KeyPattern;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.extent.io.MalformedException;
 import io.extentd.extent.journal.JournalPosition;
 import java.nio.ByteBuffer;
+import java.nio.file.Path;
 import java.util.Map;
 
 /**
@@ -32,7 +35,9 @@ public record Checkpoint(
       new Checkpoint(JournalPosition.START, JournalPosition.START, Buffers.heap(0));
 
   public static Checkpoint decode(ByteBuffer in) {
-    return new Checkpoint(JournalPosition.read(in), JournalPosition.read(in), in);
+    Checkpoint checkpoint = new Checkpoint(JournalPosition.read(in), JournalPosition.read(in), in);
+    Decoding.require(in.hasRemaining(), "it has no catalog");
+    return checkpoint;
   }
 
   /** Returns the bytes of a checkpoint of the state as it is now. */
@@ -61,24 +66,35 @@ public record Checkpoint(
 
   /** Returns whether an index with this application data has all that the checkpoint relies on. */
   public boolean isReachedBy(byte[] indexData) {
-    JournalPosition reached =
-        indexData.length == 0
-            ? JournalPosition.START
-            : JournalPosition.read(Buffers.heap(indexData.length).put(indexData).flip());
-    return !reached.isBefore(indexPosition);
+    if (indexData.length == 0) {
+      return !JournalPosition.START.isBefore(indexPosition);
+    }
+    ByteBuffer in = Buffers.heap(indexData.length).put(indexData).flip();
+    try {
+      return !Decoding.run(() -> JournalPosition.read(in)).isBefore(indexPosition);
+    } catch (MalformedException e) {
+      return false;
+    }
   }
 
-  /** Loads the state into an empty machine. */
-  public void restore(StateMachine machine) {
+  /** Loads the state into an empty machine, or throws {@code CORRUPT} for the file it is from. */
+  public void restore(StateMachine machine, Path file) {
     ByteBuffer in = Buffers.slice(state, state.position(), state.remaining());
-    if (!in.hasRemaining()) {
-      return;
+    if (in.hasRemaining()) {
+      Decoding.of(file, () -> decodeInto(machine, in));
     }
-    machine.catalog().skipTo(in.getLong());
+  }
+
+  private static StateMachine decodeInto(StateMachine machine, ByteBuffer in) {
+    long nextSerial = in.getLong();
+    Decoding.require(Catalog.isSerial(nextSerial), "the next serial is out of range");
+    machine.catalog().skipTo(nextSerial);
     for (int left = in.getInt(); left > 0; left--) {
       machine.catalog().add(decodeExtent(in, machine));
     }
     machine.answers().decode(in);
+    Decoding.require(!in.hasRemaining(), "bytes follow the last producer");
+    return machine;
   }
 
   private static StoredExtent decodeExtent(ByteBuffer in, StateMachine machine) {
@@ -86,6 +102,7 @@ public record Checkpoint(
     ExtentId id = Fields.id(in);
     KeyPattern pattern = KeyPattern.ofCode(in.get());
     Engine engine = Engine.ofCode(in.get());
+    machine.catalog().checkNew(serial, id, pattern, engine);
     long modifiedNanos = in.getLong();
     Contents contents =
         engine == Engine.CHUNKY

@@ -4,8 +4,11 @@ import io.extentd.Engine;
 import io.extentd.KeyPattern;
 import io.extentd.Positions;
 import io.extentd.RequestTag;
+import io.extentd.extent.chunky.ChunkyContents;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.extent.io.MalformedException;
 import io.extentd.extent.rockstor.Tally;
 import io.extentd.format.BatchFormat;
 import io.extentd.format.PositionsFormat;
@@ -131,8 +134,28 @@ public final class CommandFormat {
       case ANSWER ->
           new Command.Answer(
               new RequestTag(subject, in.getLong(), in.getLong(), 0), PositionsFormat.read(in));
-      default -> throw new IllegalStateException("unknown command " + type + " in the journal");
+      default -> throw new IllegalArgumentException("unknown command " + type);
     };
+  }
+
+  /** As {@link #read}, for bytes from a file. It throws {@link MalformedException}. */
+  public static Command readChecked(ByteBuffer in) {
+    return Decoding.run(() -> checked(read(in)));
+  }
+
+  private static Command checked(Command command) {
+    if (command instanceof Command.Append c) {
+      Decoding.require(ChunkyContents.isStamped(c.header()), "a batch's header is not valid");
+      int bodyBytes = BatchFormat.bytes(c.header(), 0) - BatchFormat.HEADER_BYTES;
+      Decoding.require(
+          c.body().limit() == 0 || c.body().limit() == bodyBytes, "a batch has another size");
+    } else if (command instanceof Command.Insert c) {
+      Decoding.require(
+          BatchFormat.check(c.batch(), 0, Integer.MAX_VALUE) == c.batch().limit()
+              && BatchFormat.count(c.batch(), 0) == c.keys().size(),
+          "a batch does not match its keys");
+    }
+    return command;
   }
 
   static void putPositions(GrowingBuffer target, Positions positions) {

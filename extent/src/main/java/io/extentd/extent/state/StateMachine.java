@@ -7,7 +7,9 @@ import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.chunky.ChunkyContents;
 import io.extentd.extent.engine.Contents;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.DiskFullException;
+import io.extentd.extent.io.MalformedException;
 import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;
 import java.io.IOException;
@@ -70,7 +72,8 @@ public final class StateMachine {
   /** Applies the commands of a record, first writing the batches that it holds to their chunks. */
   public void replay(ByteBuffer record) throws IOException {
     while (record.hasRemaining()) {
-      Command command = CommandFormat.read(record);
+      Command command = CommandFormat.readChecked(record);
+      check(command, false);
       if (command instanceof Command.Append c && c.body().hasRemaining()) {
         ChunkId chunk = chunkOf(c);
         try {
@@ -83,6 +86,38 @@ public final class StateMachine {
       }
       apply(command);
     }
+  }
+
+  /**
+   * Throws {@link MalformedException} unless a command from the journal suits the state.
+   *
+   * @param afterLoss whether earlier commands are lost, so that a batch may follow a gap
+   */
+  public void check(Command command, boolean afterLoss) {
+    if (command instanceof Command.Create c) {
+      catalog.checkNew(c.serial(), c.id(), c.pattern(), c.engine());
+    } else if (command instanceof Command.OnExtent c) {
+      StoredExtent extent = catalog.findSerial(c.serial());
+      Decoding.require(
+          extent != null && suits(c, extent.contents, afterLoss),
+          "a command does not suit its extent");
+    }
+  }
+
+  private static boolean suits(Command.OnExtent command, Contents contents, boolean afterLoss) {
+    if (!(contents instanceof ChunkyContents chunks)) {
+      return !(command instanceof Command.Append);
+    }
+    if (command instanceof Command.Append c) {
+      return afterLoss || chunks.isFollowedBy(c.header());
+    }
+    if (command instanceof Command.Purge c) {
+      return c.floor() >= 0 && c.floor() <= chunks.endAddress();
+    }
+    return !(command instanceof Command.Insert
+        || command instanceof Command.Cancel
+        || command instanceof Command.Settle
+        || command instanceof Command.Release);
   }
 
   /** Returns the chunk that the next batch of an extent is in. */

@@ -1,6 +1,7 @@
 package io.extentd.extent.index.bogn;
 
 import io.extentd.extent.index.Mutation;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
@@ -83,7 +84,7 @@ final class LogReader {
     }
     FileKind.BOGN_LOG.checkPreamble(content, file);
     int offset = FileKind.PREAMBLE_BYTES;
-    Optional<LogRecord> next = LogRecord.decode(content, number, offset);
+    Optional<LogRecord> next = decode(file, number, content, offset);
     while (next.isPresent()) {
       LogRecord record = next.get();
       if (record.firstSequence() > sequence && record.firstSequence() < nextFile) {
@@ -93,7 +94,7 @@ final class LogReader {
         lastRecord = new Place(file, offset, record.size());
       }
       offset += record.size();
-      next = LogRecord.decode(content, number, offset);
+      next = decode(file, number, content, offset);
     }
     for (int later = offset + 1; later < content.limit(); later++) {
       if (LogRecord.startsAt(content, number, later)) {
@@ -101,6 +102,11 @@ final class LogReader {
             file, "the record at byte " + offset + " does not match its checksum");
       }
     }
+  }
+
+  private static Optional<LogRecord> decode(
+      Path file, long number, ByteBuffer content, int offset) {
+    return Decoding.of(file, () -> LogRecord.decode(content, number, offset));
   }
 
   private void requireNoGap(Path file, long nextSequence) {

@@ -4,6 +4,7 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.index.Mutation;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.format.Crc;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -84,18 +85,23 @@ record LogRecord(long firstSequence, List<Mutation> mutations) {
     }
     int start = offset + HEADER_BYTES;
     int bodyBytes = content.getInt(offset + BODY_SIZE_OFFSET);
-    if (bodyBytes > content.limit() - start
+    if (bodyBytes <= 0
+        || bodyBytes > content.limit() - start
         || content.getInt(offset + BODY_CRC_OFFSET) != Crc.of(content, start, bodyBytes)) {
       return Optional.empty();
     }
     ByteBuffer body = Buffers.slice(content, start, bodyBytes);
     List<Mutation> mutations = new ArrayList<>();
     while (body.hasRemaining()) {
-      Mutation.Kind kind = KINDS.get(body.get());
-      byte[] key = new byte[body.getShort()];
-      byte[] value = new byte[body.getInt()];
-      body.get(key).get(value);
-      mutations.add(new Mutation(kind, key, value));
+      int kind = body.get();
+      int keyBytes = body.getShort();
+      int valueBytes = body.getInt();
+      Decoding.require(kind >= 0 && kind < KINDS.size(), "a mutation's kind is unknown");
+      mutations.add(
+          new Mutation(
+              KINDS.get(kind), Decoding.bytes(body, keyBytes), Decoding.bytes(body, valueBytes)));
+      Decoding.require(
+          valueBytes == 0 || KINDS.get(kind) == Mutation.Kind.SET, "a removal has a value");
     }
     return Optional.of(new LogRecord(content.getLong(offset + SEQUENCE_OFFSET), mutations));
   }

@@ -2,6 +2,7 @@ package io.extentd.extent.index.bogn;
 
 import io.extentd.extent.index.bubt.BubtSummary;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.FileKind;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -74,6 +75,8 @@ record Manifest(UUID id, Commit commit, String logPath, List<Level> levels) {
     UUID id = new UUID(body.getLong(), body.getLong());
     Commit commit = new Commit(body.getLong(), get(body));
     String logPath = new String(get(body), StandardCharsets.UTF_8);
+    Decoding.require(logPath.indexOf(0) < 0, "the log path is no path");
+    Decoding.require(commit.sequence() >= 0, "the sequence number is negative");
     List<Level> levels = new ArrayList<>();
     for (int count = body.getInt(); count > 0; count--) {
       levels.add(
@@ -84,6 +87,7 @@ record Manifest(UUID id, Commit commit, String logPath, List<Level> levels) {
               decodeTables(body, tables),
               filterPrefix));
     }
+    Decoding.require(!body.hasRemaining(), "bytes follow the last level");
     return new Manifest(id, commit, logPath, levels);
   }
 
@@ -91,6 +95,7 @@ record Manifest(UUID id, Commit commit, String logPath, List<Level> levels) {
     List<Table> found = new ArrayList<>();
     for (int count = in.getInt(); count > 0; count--) {
       long number = in.getLong();
+      Decoding.require(number > 0, "a table's number is out of range");
       BubtSummary summary =
           new BubtSummary(in.getLong(), in.getLong(), in.getLong(), in.getLong(), get(in), get(in));
       found.add(tables.find(number, summary));
@@ -107,8 +112,6 @@ record Manifest(UUID id, Commit commit, String logPath, List<Level> levels) {
   }
 
   private static byte[] get(ByteBuffer source) {
-    byte[] bytes = new byte[source.getInt()];
-    source.get(bytes);
-    return bytes;
+    return Decoding.bytes(source, source.getInt());
   }
 }

@@ -3,6 +3,7 @@ package io.extentd.extent.index.bogn;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.LockHeldException;
@@ -46,18 +47,15 @@ final class Storage {
     manifestFile = new ManifestFile(disk, directory);
     foundFiles = manifestFile.read();
     foundBody = foundFiles.body();
-    folders =
-        new Folders(
-            disk, directory, foundBody.map(Manifest::idOf).orElseGet(UUID::randomUUID), options);
+    Path source = (foundFiles.first().isIntact() ? foundFiles.first() : foundFiles.spare()).path();
+    UUID id = Decoding.of(source, () -> foundBody.map(Manifest::idOf).orElseGet(UUID::randomUUID));
+    folders = new Folders(disk, directory, id, options);
     if (foundBody.isPresent()) {
       ByteBuffer body = Buffers.slice(foundBody.get(), 0, foundBody.get().limit());
       // A spare whose tables are gone is that of a change that failed, and must not be acted on.
       boolean lenient = options.allowMissing() && foundFiles.first().isIntact();
-      found =
-          Manifest.decode(
-              body,
-              (number, summary) -> folders.claim(number, summary, lenient),
-              options.filterPrefix());
+      Manifest.Tables tables = (number, summary) -> folders.claim(number, summary, lenient);
+      found = Decoding.of(source, () -> Manifest.decode(body, tables, options.filterPrefix()));
     } else if (folders.hasUnclaimedTables() || !LogReader.files(disk, directory).isEmpty()) {
       // The first manifest is durable before any other file is made, so no crash leaves this.
       throw Failures.corrupt(manifestFile.path(), "it is missing");

@@ -135,7 +135,8 @@ final class Table {
     BubtSummary found = open.summary();
     if (found.bytes() != summary.bytes()
         || found.sequence() != summary.sequence()
-        || !Arrays.equals(found.firstKey(), summary.firstKey())) {
+        || !Arrays.equals(found.firstKey(), summary.firstKey())
+        || !Arrays.equals(found.lastKey(), summary.lastKey())) {
       open.close();
       unopenable = true;
       throw Failures.corrupt(path, "it is not the file that the manifest describes");

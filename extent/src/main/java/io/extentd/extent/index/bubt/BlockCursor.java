@@ -12,12 +12,16 @@ import static io.extentd.extent.index.bubt.BlockFormat.RESTART_KEY_OFFSET;
 import static io.extentd.extent.index.bubt.BlockFormat.RESTART_VALUE_OFFSET;
 
 import io.extentd.extent.index.EntryScanner;
+import io.extentd.extent.index.Keys;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.nio.ByteOrder;
 import java.util.Arrays;
 
-/** Walks the entries of a block in the {@link BlockFormat}. Not thread-safe. */
+/**
+ * Walks the entries of a block in the {@link BlockFormat}. Whatever a block holds, each step stays
+ * within it or throws {@code CORRUPT}. Not thread-safe.
+ */
 final class BlockCursor extends Block {
   private static final VarHandle WORD =
       MethodHandles.byteArrayViewVarHandle(long[].class, ByteOrder.LITTLE_ENDIAN);
@@ -33,22 +37,65 @@ final class BlockCursor extends Block {
   /** Where the value starts in the value log; negative if it is not there. */
   long valuePosition;
 
+  private final BlockFile file;
+  private final long valueLogBytes;
   private boolean deleted;
   private int restarts;
   private int keysStart;
   private int valuesStart;
+  private int valuesEnd;
   private int entry;
   private int nextEntry;
   private int nextValue;
 
+  BlockCursor(BlockFile file, long valueLogBytes) {
+    this.file = file;
+    this.valueLogBytes = valueLogBytes;
+  }
+
   /** Turns to a block, which is then to be positioned in. */
-  void load(BlockFile file, BlockPointer block, boolean mapped) {
+  void load(BlockPointer block, boolean mapped) {
     if (block.offset() != fileOffset) {
       file.load(block, mapped, this);
       restarts = bytes.getInt(start + RESTART_COUNT_OFFSET);
+      int keysBytes = bytes.getInt(start + KEYS_SIZE_OFFSET);
+      valuesEnd = start + block.length() - BlockFormat.CRC_BYTES;
+      long room = valuesEnd - start - RESTARTS_OFFSET - (long) restarts * RESTART_BYTES;
+      require(restarts > 0 && keysBytes > 0 && keysBytes <= room);
       keysStart = start + RESTARTS_OFFSET + restarts * RESTART_BYTES;
-      valuesStart = keysStart + bytes.getInt(start + KEYS_SIZE_OFFSET);
+      valuesStart = keysStart + keysBytes;
     }
+  }
+
+  /** Checks all that a search takes on trust, and moves to the first entry. */
+  void validate() {
+    int common = bytes.getInt(start + COMMON_SIZE_OFFSET);
+    byte[] before = new byte[0];
+    int beforeLength = 0;
+    int count = 0;
+    nextEntry = keysStart;
+    for (nextValue = valuesStart; nextEntry < valuesStart; count++) {
+      int at = nextEntry;
+      int value = nextValue;
+      long shared = varint();
+      moveTo(at, value);
+      require(shared >= 0 && shared <= beforeLength && common >= 0 && common <= keyLength);
+      if (count > 0) {
+        require(Arrays.compareUnsigned(before, 0, beforeLength, key, 0, keyLength) < 0);
+        require(Arrays.equals(before, 0, common, key, 0, common));
+      }
+      if (count % BlockFormat.RESTART_INTERVAL == 0) {
+        int restart = count / BlockFormat.RESTART_INTERVAL;
+        require(restart < restarts && shared == 0);
+        require(restartEntry(restart) == at && restartValue(restart) == value);
+        require(bytes.getInt(restartOffset(restart)) == BlockFormat.head(key, common, keyLength));
+      }
+      before = before.length < keyLength ? new byte[key.length] : before;
+      System.arraycopy(key, 0, before, 0, keyLength);
+      beforeLength = keyLength;
+    }
+    require(restarts == (count - 1) / BlockFormat.RESTART_INTERVAL + 1 && nextValue == valuesEnd);
+    first();
   }
 
   boolean deleted() {
@@ -56,6 +103,7 @@ final class BlockCursor extends Block {
   }
 
   BlockPointer child() {
+    require(valuePosition < 0 && valueLength == BlockPointer.BYTES);
     return BlockPointer.at(bytes, valueOffset);
   }
 
@@ -108,6 +156,7 @@ final class BlockCursor extends Block {
     while (nextEntry < from) {
       decode();
     }
+    require(entry < from);
     return true;
   }
 
@@ -115,6 +164,7 @@ final class BlockCursor extends Block {
   boolean seekCeiling(byte[] target) {
     int common = bytes.getInt(start + COMMON_SIZE_OFFSET);
     int firstKey = endOfNumbers(keysStart);
+    require(common >= 0 && common <= valuesStart - firstKey);
     int matched = match(firstKey, target, 0, common);
     if (matched == common) {
       return skipTo(target, restartAtOrBelow(target, common), common);
@@ -140,10 +190,12 @@ final class BlockCursor extends Block {
     while (at < valuesStart) {
       nextEntry = at;
       int shared = (int) varint();
-      int length = shared + (int) varint();
+      int suffix = (int) varint();
+      int length = shared + suffix;
       long sizeAndFlags = varint();
       // As if the whole key lay there, and not its suffix alone.
       int origin = skipSequence(sizeAndFlags) - shared;
+      requireKey(shared, suffix);
       if (shared <= matched) {
         matched = match(origin, target, Math.max(shared, common), length);
         if (matched == target.length
@@ -221,7 +273,9 @@ final class BlockCursor extends Block {
   }
 
   private int restartEntry(int restart) {
-    return keysStart + bytes.getInt(restartOffset(restart) + RESTART_KEY_OFFSET);
+    int offset = bytes.getInt(restartOffset(restart) + RESTART_KEY_OFFSET);
+    require(offset >= 0 && offset < valuesStart - keysStart);
+    return keysStart + offset;
   }
 
   private int restartValue(int restart) {
@@ -233,6 +287,7 @@ final class BlockCursor extends Block {
   }
 
   private void moveTo(int entryOffset, int valueStart) {
+    require(valueStart >= valuesStart);
     nextEntry = entryOffset;
     nextValue = valueStart;
     decode();
@@ -248,11 +303,13 @@ final class BlockCursor extends Block {
     valueLength = (int) (sizeAndFlags >>> FLAG_BITS);
     if ((sizeAndFlags & IN_VALUE_LOG) == 0) {
       valuePosition = EntryScanner.NOT_IN_VALUE_LOG;
+      require(valueLength >= 0 && valueLength <= valuesEnd - nextValue);
       valueOffset = nextValue;
       nextValue += valueLength;
     } else {
-      valuePosition = varint();
+      readValuePosition();
     }
+    requireKey(shared, suffix);
     keyLength = shared + suffix;
     if (keyLength + SLACK_BYTES > key.length) {
       key = Arrays.copyOf(key, 2 * keyLength + SLACK_BYTES);
@@ -263,8 +320,33 @@ final class BlockCursor extends Block {
     nextEntry += suffix;
   }
 
+  private void readValuePosition() {
+    valuePosition = varint();
+    require(valuePosition >= 0 && valueLength >= 0 && valueLength < valueLogBytes - valuePosition);
+  }
+
+  private void requireKey(int shared, int suffix) {
+    require(
+        (shared | suffix) >= 0
+            && suffix <= valuesStart - nextEntry
+            && shared <= Keys.MAX_LENGTH - suffix);
+  }
+
+  private void require(boolean holds) {
+    if (!holds) {
+      throw malformed();
+    }
+  }
+
+  private RuntimeException malformed() {
+    long offset = fileOffset;
+    fileOffset = -1;
+    return file.corrupt("the block at byte " + offset + " is malformed");
+  }
+
   /** Takes a number of up to 8 bytes from one word, which spares it a loop. */
   private long varint() {
+    require(nextEntry < valuesStart);
     long word = bytes.getLong(nextEntry);
     if ((word & 0x80) == 0) {
       nextEntry++;
@@ -286,6 +368,7 @@ final class BlockCursor extends Block {
     byte part = bytes.get(at++);
     long value = part & 0x7F;
     for (int shift = 7; part < 0; shift += 7) {
+      require(at < valuesStart);
       part = bytes.get(at++);
       value |= (part & 0x7FL) << shift;
     }

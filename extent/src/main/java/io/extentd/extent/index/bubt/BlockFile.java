@@ -71,6 +71,9 @@ final class BlockFile implements AutoCloseable {
   /** Points a view at a block that matches its checksum, or throws. */
   void load(BlockPointer block, boolean mapped, Block view) {
     view.fileOffset = -1;
+    if (!holds(block)) {
+      throw corrupt("it points to a block at byte " + block.offset() + " that it cannot hold");
+    }
     int start = (int) (block.offset() & (WINDOW_BYTES - 1));
     ByteBuffer window = mapped ? windows[(int) (block.offset() >>> WINDOW_BITS)] : null;
     if (window != null && block.length() <= window.limit() - Block.SLACK_BYTES - start) {
@@ -91,7 +94,9 @@ final class BlockFile implements AutoCloseable {
 
   /** Asks for the start of a block in the mapping. */
   void prefetch(long offset, Prefetch prefetch) {
-    prefetch.add(windows[(int) (offset >>> WINDOW_BITS)], (int) (offset & (WINDOW_BYTES - 1)));
+    if (offset >= 0 && offset < size) {
+      prefetch.add(windows[(int) (offset >>> WINDOW_BITS)], (int) (offset & (WINDOW_BYTES - 1)));
+    }
   }
 
   /** Makes every block be checked again on its next use. */
@@ -112,6 +117,14 @@ final class BlockFile implements AutoCloseable {
   public void close() {
     mappings.forEach(DiskFile.Mapping::close);
     descriptors.forget(this);
+  }
+
+  private boolean holds(BlockPointer block) {
+    return block.offset() >= 0
+        && block.length() >= BlockFormat.CRC_BYTES
+        && block.length() <= Math.min(size - block.offset(), Integer.MAX_VALUE - Block.SLACK_BYTES)
+        && block.ordinal() >= 0
+        && block.ordinal() / Integer.SIZE < checked.length;
   }
 
   private void check(BlockPointer block, Block view) {

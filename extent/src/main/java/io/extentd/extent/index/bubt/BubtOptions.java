@@ -10,7 +10,7 @@ record BubtOptions(
     boolean valueLog,
     boolean mapLeaves,
     int filterPrefix) {
-  private static final int MIN_BLOCK_BYTES = 128;
+  static final int MIN_BLOCK_BYTES = 128;
   private static final int MAX_BLOCK_BYTES = 16 << 20;
 
   static BubtOptions of(Settings settings) {

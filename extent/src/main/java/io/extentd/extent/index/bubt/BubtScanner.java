@@ -35,7 +35,7 @@ public final class BubtScanner implements EntryScanner {
   BubtScanner(Tree tree) {
     this.tree = tree;
     path = new BlockCursor[Math.max(1, tree.footer.height())];
-    Arrays.setAll(path, depth -> new BlockCursor());
+    Arrays.setAll(path, depth -> tree.newCursor());
     leafDepth = path.length - 1;
     leaf = path[leafDepth];
   }
@@ -204,9 +204,11 @@ public final class BubtScanner implements EntryScanner {
     while (depth >= 0 && !path[depth].next()) {
       depth--;
     }
+    long left = leaf.fileOffset;
     for (int below = depth + 1; depth >= 0 && below <= leafDepth; below++) {
       enter(below).first();
     }
+    requireLeafOrder(depth < 0 || leaf.fileOffset > left);
     return depth >= 0;
   }
 
@@ -216,16 +218,25 @@ public final class BubtScanner implements EntryScanner {
     while (depth >= 0 && !path[depth].previous()) {
       depth--;
     }
+    long left = leaf.fileOffset;
     for (int below = depth + 1; depth >= 0 && below <= leafDepth; below++) {
       enter(below).last();
     }
+    requireLeafOrder(depth < 0 || leaf.fileOffset < left);
     return depth >= 0;
+  }
+
+  /** Blocks that shared children could make the walk of a small file all but endless. */
+  private void requireLeafOrder(boolean holds) {
+    if (!holds) {
+      throw tree.file.corrupt("its leaves are out of order");
+    }
   }
 
   /** Loads the block that the one above points at. */
   private BlockCursor enter(int depth) {
     BlockPointer block = depth == 0 ? tree.footer.root() : path[depth - 1].child();
-    path[depth].load(tree.file, block, tree.mapLeaves || depth < leafDepth);
+    path[depth].load(block, tree.mapLeaves || depth < leafDepth);
     return path[depth];
   }
 

@@ -25,6 +25,9 @@ record FilterPart(byte[] lastPrefix, BlockPointer block) {
     Block view = new Block();
     file.load(block, true, view);
     int size = block.length() - BlockFormat.CRC_BYTES;
+    if (size < KeyFilter.LINE_BYTES) {
+      throw file.corrupt("the filter at byte " + block.offset() + " is empty");
+    }
     return new KeyFilter(
         view.bytes, view.start + size % KeyFilter.LINE_BYTES, size / KeyFilter.LINE_BYTES);
   }

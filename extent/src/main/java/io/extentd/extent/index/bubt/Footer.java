@@ -2,6 +2,7 @@ package io.extentd.extent.index.bubt;
 
 import io.extentd.ExtentException;
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
@@ -52,6 +53,9 @@ record Footer(
   private static final int TAIL_BYTES = 16;
   private static final int FOOTER_SIZE_OFFSET = 8;
 
+  /** Each level has at most about half as many blocks as the one below. */
+  private static final int MAX_HEIGHT = 40;
+
   void write(FileAppender out) throws IOException {
     int size = FIXED_BYTES + sizeOf(firstKey) + sizeOf(lastKey) + sizeOf(applicationData);
     for (FilterPart part : filters) {
@@ -80,7 +84,19 @@ record Footer(
       throw incomplete(path);
     }
     int footerBytes = tail.getInt(FOOTER_SIZE_OFFSET);
-    return decode(readBlock(file, path, size - TAIL_BYTES - footerBytes, footerBytes));
+    ByteBuffer footer = readBlock(file, path, size - TAIL_BYTES - footerBytes, footerBytes);
+    return Decoding.of(path, () -> decode(footer).checked(size));
+  }
+
+  /** Checks the numbers that a reader allocates or divides by. */
+  private Footer checked(long fileBytes) {
+    Decoding.require(height >= 0 && height <= MAX_HEIGHT, "the height is out of range");
+    Decoding.require(blocks >= 0 && blocks < fileBytes, "the block count is out of range");
+    Decoding.require(filterPrefix >= 0, "the filter prefix is negative");
+    Decoding.require(
+        valueLogBytes == 0 || (valueLogBytes > 0 && valueBlockBytes >= BubtOptions.MIN_BLOCK_BYTES),
+        "the value log's sizes are out of range");
+    return this;
   }
 
   private static Footer decode(ByteBuffer in) {
@@ -143,8 +159,6 @@ record Footer(
   }
 
   private static byte[] get(ByteBuffer source) {
-    byte[] bytes = new byte[source.getInt()];
-    source.get(bytes);
-    return bytes;
+    return Decoding.bytes(source, source.getInt());
   }
 }

@@ -126,4 +126,8 @@ final class Tree {
       valueLog.forgetChecks();
     }
   }
+
+  BlockCursor newCursor() {
+    return new BlockCursor(file, footer.valueLogBytes());
+  }
 }

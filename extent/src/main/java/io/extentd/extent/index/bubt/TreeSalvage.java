@@ -31,7 +31,7 @@ public final class TreeSalvage implements EntryScanner {
   private final BlockFile blocks;
   private final BubtSummary expected;
   private final long olderSequence;
-  private final BlockCursor leaf = new BlockCursor();
+  private final BlockCursor leaf;
   private final List<KeyRange> passed = new ArrayList<>();
   private ByteBuffer window = Buffers.heap(WINDOW_BYTES).limit(0);
   private long windowOffset;
@@ -44,6 +44,7 @@ public final class TreeSalvage implements EntryScanner {
   TreeSalvage(DiskFile file, BlockFile blocks, BubtSummary expected, long olderSequence) {
     this.file = file;
     this.blocks = blocks;
+    leaf = new BlockCursor(blocks, 0);
     this.expected = expected;
     this.olderSequence = olderSequence;
     lowest = expected.firstKey();
@@ -144,7 +145,8 @@ public final class TreeSalvage implements EntryScanner {
     }
     BlockPointer block = new BlockPointer(offset, (int) length, 0);
     try {
-      leaf.load(blocks, block, false);
+      leaf.load(block, false);
+      leaf.validate();
       return block;
     } catch (DamageException e) {
       return null;

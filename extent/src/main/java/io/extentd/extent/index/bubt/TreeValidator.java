@@ -15,6 +15,7 @@ final class TreeValidator {
   private final ByteBuffer valuePiece = Buffers.heap(VALUE_PIECE_BYTES);
   private final Block valueBlock = new Block();
   private byte[] lastKey = new byte[0];
+  private long lastLeafOffset;
   private long entries;
   private long tombstones;
   private long sequence;
@@ -40,9 +41,13 @@ final class TreeValidator {
 
   private void visit(BlockPointer pointer, int height) {
     blocks++;
-    BlockCursor block = new BlockCursor();
-    block.load(tree.file, pointer, tree.mapLeaves || height > 1);
-    block.first();
+    BlockCursor block = tree.newCursor();
+    block.load(pointer, tree.mapLeaves || height > 1);
+    block.validate();
+    if (height == 1) {
+      require(pointer.offset() > lastLeafOffset, "its leaves are out of order");
+      lastLeafOffset = pointer.offset();
+    }
     do {
       if (height == 1) {
         visitEntry(block);

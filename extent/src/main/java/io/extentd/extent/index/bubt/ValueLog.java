@@ -52,6 +52,11 @@ final class ValueLog implements AutoCloseable {
   /** Copies value bytes, by way of a view that the caller keeps between calls. */
   void copy(long position, Block view, ByteBuffer target, int targetOffset, int length) {
     int payloadBytes = blockBytes - BlockFormat.CRC_BYTES;
+    long last = position + length - 1;
+    long end = FileKind.PREAMBLE_BYTES + last + (last / payloadBytes + 1) * BlockFormat.CRC_BYTES;
+    if (length > 0 && end >= file.size()) {
+      throw file.corrupt("it ends within the value at " + position);
+    }
     int done = 0;
     while (done < length) {
       long ordinal = (position + done) / payloadBytes;
