@@ -1,5 +1,6 @@
 package io.extentd;
 
+import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +26,21 @@ public interface Extents extends AutoCloseable {
 
   /** Describes an extent, or throws {@code NOT_FOUND}. */
   ExtentInfo info(ExtentId id);
+
+  /**
+   * Copies the store into a new or empty folder of this machine, while it goes on taking changes.
+   * The copy is the store as of one moment, which follows all that was acknowledged before the
+   * call, and is durable when this returns. No store opens a copy that was left unfinished.
+   *
+   * @throws ExtentException {@code INVALID_ARGUMENT} if the folder is in use; {@code CORRUPT} if
+   *     the store is damaged, after finishing the copy if it would open
+   */
+  Backup backup(Path directory, BackupListener listener);
+
+  /** As {@link #backup(Path, BackupListener)}, with no word of its progress. */
+  default Backup backup(Path directory) {
+    return backup(directory, (copiedBytes, totalBytes) -> {});
+  }
 
   /** Completes the changes under way, and closes every handle. */
   @Override

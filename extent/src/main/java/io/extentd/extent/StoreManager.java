@@ -1,13 +1,18 @@
 package io.extentd.extent;
 
+import io.extentd.Backup;
+import io.extentd.BackupListener;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
 import io.extentd.ExtentInfo;
 import io.extentd.Extents;
 import io.extentd.OpenOptions;
+import io.extentd.backup.Copy;
 import io.extentd.extent.commit.Changes;
 import io.extentd.extent.commit.DataFolder;
+import io.extentd.extent.commit.Snapshot;
+import io.extentd.extent.commit.SnapshotReader;
 import io.extentd.extent.commit.Store;
 import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.commit.StoreEvents;
@@ -197,6 +202,18 @@ public final class StoreManager implements Extents {
       throw Changes.noSuchExtent(id);
     }
     return extent.info();
+  }
+
+  @Override
+  public Backup backup(Path directory, BackupListener listener) {
+    return Copy.make(directory, () -> new SnapshotReader(snapshot()), listener);
+  }
+
+  /**
+   * Pins the store's files as they are now, until the result is closed. Internal: for the daemon.
+   */
+  public Snapshot snapshot() {
+    return store.snapshot();
   }
 
   /** Durably starts to keep the answers to a producer's {@link io.extentd.RequestTag}s. */

@@ -2,6 +2,8 @@ package io.extentd.client;
 
 import static io.extentd.ExtentException.await;
 
+import io.extentd.Backup;
+import io.extentd.BackupListener;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -9,11 +11,13 @@ import io.extentd.ExtentInfo;
 import io.extentd.ExtentListener;
 import io.extentd.Extents;
 import io.extentd.OpenOptions;
+import io.extentd.backup.Copy;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -119,6 +123,13 @@ public final class ExtentClient implements Extents {
     Fields request = out -> out.extentId(id);
     return await(
         link.ask(FrameType.INFO, request, null, frame -> Answers.readInfo(frame.fields())));
+  }
+
+  /** {@inheritDoc} It fails with {@code CLOSED} if the connection is lost. */
+  @Override
+  public Backup backup(Path directory, BackupListener listener) {
+    ClientThread.checkMayWait();
+    return Copy.make(directory, () -> new RemoteSnapshot(link), listener);
   }
 
   /** Returns the size of the largest payload that the daemon takes. */

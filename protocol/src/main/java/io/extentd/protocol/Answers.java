@@ -9,8 +9,10 @@ import io.extentd.KeyPattern;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.Purged;
+import io.extentd.backup.Piece;
 import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
+import io.extentd.format.Crc;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -95,10 +97,25 @@ public final class Answers {
     }
   }
 
+  /** The answer to {@code SNAPSHOT}. */
+  public record Snapshotted(int files, long bytes) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u32(files).u64(bytes);
+    }
+
+    public static Snapshotted read(FieldReader in) {
+      return new Snapshotted(in.u32(), in.u64());
+    }
+  }
+
   public static Fields error(ExtentException error) {
-    String detail = error.detail();
-    String shortened = detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS));
+    String shortened = shortened(error.detail());
     return out -> out.u16(error.code().code()).u32(error.messageIndex().orElse(-1)).text(shortened);
+  }
+
+  private static String shortened(String detail) {
+    return detail.substring(0, Math.min(detail.length(), MAX_DETAIL_CHARS));
   }
 
   public static ExtentException readError(FieldReader in) {
@@ -171,6 +188,25 @@ public final class Answers {
       consumers.put(entry.text(), entry.u64());
     }
     return consumers;
+  }
+
+  /** Returns the fields of a piece of a snapshot, whose bytes are the frame's data. */
+  public static Fields piece(Piece piece) {
+    int checksum = Crc.of(piece.bytes(), piece.bytes().position(), piece.bytes().remaining());
+    return out ->
+        out.text(piece.file()).u64(piece.offset()).text(shortened(piece.damage())).u32(checksum);
+  }
+
+  /** Checks a frame's data, and returns it as a piece without a copy. */
+  public static Piece readPiece(Frame frame) {
+    FieldReader in = frame.fields();
+    ByteBuffer bytes = frame.data();
+    Piece piece = new Piece(in.text(), in.u64(), bytes, in.text());
+    if (in.checksum() != Crc.of(bytes, 0, bytes.limit())) {
+      throw new ExtentException(
+          ErrorCode.BAD_CHECKSUM, "a piece of the snapshot does not match its CRC32C");
+    }
+    return piece;
   }
 
   /** Returns the fields of a page, whose batches are the frame's data. */

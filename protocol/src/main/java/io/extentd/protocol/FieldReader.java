@@ -62,6 +62,10 @@ public final class FieldReader {
     return value < 0 ? Integer.MAX_VALUE : value;
   }
 
+  int checksum() {
+    return need(Integer.BYTES).getInt();
+  }
+
   public long u64() {
     return need(Long.BYTES).getLong();
   }

@@ -39,6 +39,10 @@ public enum FrameType {
   CONSUMERS(0x45),
   REMOVE_CONSUMER(0x46),
 
+  SNAPSHOT(0x50),
+  SNAPSHOT_READ(0x51),
+  SNAPSHOT_CLOSE(0x52),
+
   OK(0x80),
   ERROR(0x81),
   GOODBYE(0x82),

@@ -35,6 +35,7 @@ final class Subcommands {
           "delete",
           "list",
           "info",
+          "backup",
           "verify",
           "repair");
 
@@ -111,6 +112,7 @@ final class Subcommands {
       case "delete" -> new DeleteCommand();
       case "list" -> new ListCommand();
       case "info" -> new InfoCommand();
+      case "backup" -> new BackupCommand();
       case "verify" -> new VerifyCommand();
       case "repair" -> new RepairCommand();
       default ->

@@ -41,6 +41,10 @@ final class Wording {
     return count + (count == 1 ? " message" : " messages");
   }
 
+  static String files(long count) {
+    return count + (count == 1 ? " file" : " files");
+  }
+
   static String size(long bytes) {
     int unit = (Long.SIZE - 1 - Long.numberOfLeadingZeros(Math.max(1, bytes))) / 10;
     long unitBytes = 1L << (10 * unit);

@@ -233,6 +233,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     if (state == State.CLOSED) {
       return;
     }
+    session.tick(now);
     boolean needed = shared.answerMemory.isScarce() || shared.requestMemory.isExhausted();
     if ((needed || shared.stopping) && outbox.stalledNanos(now) > settings.stallTimeoutNanos) {
       evict("it does not read what it is sent");

@@ -80,13 +80,21 @@ final class Outbox {
       return 0;
     }
     ByteBuffer batches = page.batches();
-    ByteBuf head = FrameFormat.encode(type, id, Answers.page(page), batches.remaining());
-    int bytes = head.readableBytes() + batches.remaining();
     shared.metrics.readMessages.mark(page.count());
     shared.metrics.readBytes.mark(batches.remaining());
+    return send(type, id, Answers.page(page), batches, memory);
+  }
+
+  /** Sends a frame whose data lies in the memory, and returns its size. */
+  int send(FrameType type, long id, Fields fields, ByteBuffer data, PageMemory memory) {
+    if (closed) {
+      return 0;
+    }
+    ByteBuf head = FrameFormat.encode(type, id, fields, data.remaining());
+    int bytes = head.readableBytes() + data.remaining();
     write(head);
     memory.retain();
-    track(channel.write(Unpooled.wrappedBuffer(batches)), 0).addListener(done -> memory.release());
+    track(channel.write(Unpooled.wrappedBuffer(data)), 0).addListener(done -> memory.release());
     return bytes;
   }
 

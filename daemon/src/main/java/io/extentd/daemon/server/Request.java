@@ -4,6 +4,7 @@ import io.extentd.Page;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameType;
+import java.nio.ByteBuffer;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,10 @@ final class Request {
 
   void answer(Page page, PageMemory memory) {
     end(() -> connection.outbox.send(FrameType.OK, id, page, memory));
+  }
+
+  void answer(Fields fields, ByteBuffer data, PageMemory memory) {
+    end(() -> connection.outbox.send(FrameType.OK, id, fields, data, memory));
   }
 
   void refuse(Throwable failure) {

@@ -18,12 +18,14 @@ final class ServerSettings {
               entry("server.frametimeout", "30s"),
               entry("server.stalltimeout", "1s"),
               entry("server.stoptimeout", "5s"),
+              entry("server.backuptimeout", "60s"),
               entry("server.pagesize", "1MiB"),
               entry("server.requestmemory", "48MiB"),
               entry("server.answermemory", "48MiB"),
               entry("limits.connections", 2048),
               entry("limits.handles", 262_144),
               entry("limits.subscriptions", 131_072),
+              entry("limits.backups", 2),
               entry("limits.inflightrequests", 1024),
               entry("limits.inflightsize", "16MiB")));
 
@@ -36,12 +38,14 @@ final class ServerSettings {
   final long frameTimeoutNanos;
   final long stallTimeoutNanos;
   final long stopTimeoutNanos;
+  final long backupTimeoutNanos;
   final int pageBytes;
   final int requestMemoryBytes;
   final int answerMemoryBytes;
   final int maxConnections;
   final int maxHandles;
   final int maxSubscriptions;
+  final int maxBackups;
   final int maxRequestsInFlight;
   final int maxBytesInFlight;
 
@@ -59,12 +63,14 @@ final class ServerSettings {
     frameTimeoutNanos = nanos("server.frametimeout");
     stallTimeoutNanos = nanos("server.stalltimeout");
     stopTimeoutNanos = nanos("server.stoptimeout");
+    backupTimeoutNanos = nanos("server.backuptimeout");
     pageBytes = bytes("server.pagesize");
     requestMemoryBytes = bytes("server.requestmemory");
     answerMemoryBytes = bytes("server.answermemory");
     maxConnections = count("limits.connections");
     maxHandles = count("limits.handles");
     maxSubscriptions = count("limits.subscriptions");
+    maxBackups = count("limits.backups");
     maxRequestsInFlight = count("limits.inflightrequests");
     maxBytesInFlight = bytes("limits.inflightsize");
   }

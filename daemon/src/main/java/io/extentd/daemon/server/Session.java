@@ -30,12 +30,14 @@ final class Session {
   private final Shared shared;
   private final StoreManager store;
   private final Handles handles;
+  private final Transfers transfers;
 
   Session(Connection connection) {
     this.connection = connection;
     this.shared = connection.shared;
     this.store = shared.store;
     this.handles = new Handles(connection);
+    this.transfers = new Transfers(connection);
   }
 
   /** Takes over a frame, and sees to it that the request is answered. */
@@ -65,6 +67,11 @@ final class Session {
 
   void close() {
     handles.closeAll();
+    transfers.closeAll();
+  }
+
+  void tick(long nowNanos) {
+    transfers.endStalled(nowNanos);
   }
 
   private void dispatch(FrameType type, Request request, FieldReader in) {
@@ -104,6 +111,9 @@ final class Session {
       case CONSUMERS ->
           request.answer(Answers.consumers(extent(Plain.read(in).subject()).consumers()));
       case REMOVE_CONSUMER -> removeConsumer(request, Requests.RemoveConsumer.read(in));
+      case SNAPSHOT -> transfers.start(request);
+      case SNAPSHOT_READ -> transfers.read(request, Numbered.read(in));
+      case SNAPSHOT_CLOSE -> transfers.close(request, Plain.read(in).subject());
       default ->
           throw new ExtentException(ErrorCode.BAD_FRAME, "a client may not send " + type + " here");
     }

@@ -28,6 +28,7 @@ final class Shared {
   final Quota connections;
   final Quota handles;
   final Quota subscriptions;
+  final Quota backups;
   final Holders holders = new Holders();
 
   /** Its queue is bounded by the few reads that each connection may have running. */
@@ -49,6 +50,7 @@ final class Shared {
     connections = new Quota("connections", settings.maxConnections);
     handles = new Quota("handles", settings.maxHandles);
     subscriptions = new Quota("subscriptions", settings.maxSubscriptions);
+    backups = new Quota("backups", settings.maxBackups);
     readers =
         Executors.newFixedThreadPool(
             settings.readers, new DefaultThreadFactory("extentd-reader", true));
@@ -56,6 +58,7 @@ final class Shared {
     metrics.gauge("server.connections", connections::used);
     metrics.gauge("server.handles", handles::used);
     metrics.gauge("server.subscriptions", subscriptions::used);
+    metrics.gauge("server.backups", backups::used);
     metrics.gauge("server.memory.requests", requestMemory::usedBytes);
     metrics.gauge("server.memory.answers", answerMemory::usedBytes);
   }

@@ -174,7 +174,13 @@ final class TestDaemon implements AutoCloseable {
     }
     if (server != null) {
       List<String> held =
-          List.of("connections", "handles", "subscriptions", "memory.requests", "memory.answers");
+          List.of(
+              "connections",
+              "handles",
+              "subscriptions",
+              "backups",
+              "memory.requests",
+              "memory.answers");
       for (String name : held) {
         assertThat(gauge("server." + name)).as("%s left after the stop", name).isZero();
       }

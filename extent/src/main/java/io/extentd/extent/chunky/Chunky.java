@@ -2,12 +2,18 @@ package io.extentd.extent.chunky;
 
 import io.extentd.ExtentException;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Pinned;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Predicate;
+import org.agrona.collections.Long2ObjectHashMap;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -23,6 +29,7 @@ public final class Chunky implements AutoCloseable {
   final BatchCache batches;
   private final ChunkWriter writer;
   private final Executor background;
+  private final Set<PinnedChunks> pins = ConcurrentHashMap.newKeySet();
 
   /**
    * The engine's threads, each of which takes its tasks in order.
@@ -79,12 +86,37 @@ public final class Chunky implements AutoCloseable {
   private void unlink(List<Chunk> chunks) {
     for (Chunk chunk : chunks) {
       writer.forget(chunk.id());
-      files.tails.drop(chunk.id());
       background.execute(() -> unlink(chunk.id()));
     }
   }
 
+  /** Keeps the chunks that these extents have now, until the result is closed. */
+  public Pinned pin(List<ChunkyContents> extents) {
+    Map<Long, ChunkyContents> bySerial = new Long2ObjectHashMap<>();
+    extents.forEach(contents -> bySerial.put(contents.serial(), contents));
+    PinnedChunks pin =
+        new PinnedChunks(this, bySerial, CompletableFuture.runAsync(() -> {}, background));
+    pins.add(pin);
+    return pin;
+  }
+
+  /** Any thread may call it. */
+  void unpin(PinnedChunks pin) {
+    background.execute(
+        () -> {
+          pins.remove(pin);
+          pin.removed.forEach(this::unlink);
+        });
+  }
+
   private void unlink(ChunkId id) {
+    for (PinnedChunks pin : pins) {
+      if (pin.holds(id)) {
+        pin.removed.add(id);
+        return;
+      }
+    }
+    files.tails.drop(id);
     try {
       files.unlink(id);
     } catch (IOException e) {

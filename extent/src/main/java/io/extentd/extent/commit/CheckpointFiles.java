@@ -38,7 +38,7 @@ public final class CheckpointFiles {
     WholeFile first = WholeFile.read(folder.disk(), folder.checkpoint(), FileKind.CHECKPOINT);
     WholeFile copy = WholeFile.read(folder.disk(), folder.checkpointCopy(), FileKind.CHECKPOINT);
     body = first.body().or(copy::body);
-    // A young store has neither, or after a crash only the copy. A backup has no copy.
+    // A young store has neither, or after a crash only the copy.
     boolean stopped = folder.disk().exists(folder.stopped());
     note(first, stopped || !JournalScan.isYoung(segments));
     note(copy, stopped);
@@ -76,6 +76,11 @@ public final class CheckpointFiles {
   /** Returns the file that the checkpoint is read from. */
   public Path source() {
     return lacking.contains(folder.checkpoint()) ? folder.checkpointCopy() : folder.checkpoint();
+  }
+
+  /** Returns the bytes of an intact file, if the store has a checkpoint. */
+  Optional<ByteBuffer> content() {
+    return body.map(CheckpointFiles::view).map(FileKind.CHECKPOINT::wrap);
   }
 
   /** Sets a damaged file aside, and makes a damaged or missing one again from the other. */

@@ -1,8 +1,12 @@
 package io.extentd.extent.commit;
 
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.backup.BackupFolder;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
+import java.io.IOException;
 import java.nio.file.Path;
 
 /** Where a store keeps what. */
@@ -47,5 +51,14 @@ public record DataFolder(Disk disk, Path root) {
 
   public DamageException unfinishedRepair() {
     return Failures.corrupt(root, "a repair of it was interrupted");
+  }
+
+  /** Refuses a copy that is under way or was cut short, whatever its files look like. */
+  public void requireNoUnfinishedBackup() throws IOException {
+    if (disk.exists(root.resolve(BackupFolder.MARKER))) {
+      throw new ExtentException(
+          ErrorCode.CORRUPT,
+          root + " is a backup that has not finished; wait for it, or remove it and take another");
+    }
   }
 }

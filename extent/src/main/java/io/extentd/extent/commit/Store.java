@@ -16,7 +16,9 @@ import io.extentd.extent.state.StoredExtent;
 import java.io.IOException;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
 
 /** Starts and stops a store's parts, in order. Thread-safe. */
 public final class Store implements AutoCloseable {
@@ -31,9 +33,11 @@ public final class Store implements AutoCloseable {
   private final Recovered recovered;
   private final Changes changes;
   private volatile Runnable housekeeping = () -> {};
+  private @Nullable Snapshots snapshots;
 
   private Store(DataFolder folder, StoreConfig config, Resources resources) throws IOException {
     this.resources = resources;
+    folder.requireNoUnfinishedBackup();
     resources.add(folder.disk().lock(folder.lock(), false));
     Workers chunkThread = new Workers("chunks", 1);
     Workers bulkThread = new Workers("bulk", 1);
@@ -66,6 +70,7 @@ public final class Store implements AutoCloseable {
     StoreConfig config = StoreConfig.of(Settings.EMPTY).withoutIndexWrites();
     return opening(
         resources -> {
+          folder.requireNoUnfinishedBackup();
           if (Recovered.isNew(folder, new Segments(folder.disk(), folder.journal(), 0))) {
             throw new ExtentException(ErrorCode.NOT_FOUND, folder.root() + " holds no store");
           }
@@ -114,6 +119,7 @@ public final class Store implements AutoCloseable {
     Housekeeper housekeeper = new Housekeeper(machine, purges, clock);
     houseThread.repeat(Housekeeper.PERIOD, housekeeper);
     housekeeping = () -> CompletableFuture.runAsync(housekeeper, houseThread).join();
+    snapshots = resources.add(new Snapshots(recovered, journal, queue, health));
     return this;
   }
 
@@ -142,6 +148,11 @@ public final class Store implements AutoCloseable {
   /** Does the periodic work, such as retention, now, and waits for it. */
   public void keepHouse() {
     housekeeping.run();
+  }
+
+  /** Returns a snapshot of a store that is not offline. The caller closes it. */
+  public Snapshot snapshot() {
+    return Objects.requireNonNull(snapshots).take();
   }
 
   public boolean isCommitThread() {

@@ -9,6 +9,8 @@ import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.regex.Pattern;
 
@@ -25,6 +27,7 @@ public final class Segments {
   private final Disk disk;
   private final Path directory;
   private final int segmentBytes;
+  private final Set<PinnedJournal> pins = ConcurrentHashMap.newKeySet();
   private long firstNeeded;
 
   /** An open segment. */
@@ -72,12 +75,27 @@ public final class Segments {
     firstNeeded = position.segment();
   }
 
+  /** Keeps the segments that are not yet free as they are, until the result is closed. */
+  public synchronized PinnedJournal pin() {
+    PinnedJournal pin = new PinnedJournal(this, firstNeeded);
+    pins.add(pin);
+    return pin;
+  }
+
+  void unpin(PinnedJournal pin) {
+    pins.remove(pin);
+  }
+
+  private List<Long> freeNumbers() throws IOException {
+    return numbers().stream()
+        .filter(number -> number < firstNeeded && pins.stream().noneMatch(pin -> pin.holds(number)))
+        .toList();
+  }
+
   /** Deletes the free segments, giving their space back. */
   public synchronized void deleteFree() throws IOException {
-    for (long number : numbers()) {
-      if (number < firstNeeded) {
-        disk.delete(path(number));
-      }
+    for (long number : freeNumbers()) {
+      disk.delete(path(number));
     }
   }
 
@@ -119,10 +137,9 @@ public final class Segments {
   }
 
   private void make(long number) throws IOException {
-    List<Long> existing = numbers();
-    boolean recycled = !existing.isEmpty() && existing.get(0) < firstNeeded;
-    Path source =
-        recycled ? path(existing.get(0)) : directory.resolve("next" + Disk.TEMPORARY_SUFFIX);
+    List<Long> free = freeNumbers();
+    boolean recycled = !free.isEmpty();
+    Path source = recycled ? path(free.get(0)) : directory.resolve("next" + Disk.TEMPORARY_SUFFIX);
     try (DiskFile file = disk.open(source, Disk.Mode.WRITE)) {
       file.truncate(2L * segmentBytes);
       // A sync for each piece keeps this from holding up the journal's own, or a core, for long.

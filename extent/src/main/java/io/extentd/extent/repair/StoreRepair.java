@@ -77,6 +77,7 @@ public final class StoreRepair {
 
   /** Names alone do not make a store: other programs have files called "checkpoint" too. */
   private void requireStore() throws IOException {
+    folder.requireNoUnfinishedBackup();
     Disk disk = folder.disk();
     if (disk.exists(folder.journal())
         && !JournalScan.isAbsent(new Segments(disk, folder.journal(), 0))) {

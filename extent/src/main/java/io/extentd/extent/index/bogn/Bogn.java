@@ -12,6 +12,7 @@ import io.extentd.extent.index.Keys;
 import io.extentd.extent.index.Mutation;
 import io.extentd.extent.index.Range;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Pinned;
 import io.extentd.extent.settings.Settings;
 import java.nio.file.Path;
 import java.time.InstantSource;
@@ -255,6 +256,21 @@ public final class Bogn implements Index {
     } else if (order < 0) {
       durable("discard").discarded().add(from, toExclusive);
     }
+  }
+
+  /**
+   * Keeps the files of the latest commit, which in another folder are the index as of that commit.
+   *
+   * @throws ExtentException {@code UNSUPPORTED} unless the index is durable, and has neither value
+   *     logs nor disk paths
+   */
+  public Pinned pin() {
+    requireOpen();
+    if (!options.diskPaths().isEmpty() || options.trees().hasValueLogs()) {
+      throw new ExtentException(
+          ErrorCode.UNSUPPORTED, "pin needs an index without bubt.diskpaths and bubt.valuelog");
+    }
+    return durable("pin").catalog().pin();
   }
 
   /** Returns the committed levels, newest first. */

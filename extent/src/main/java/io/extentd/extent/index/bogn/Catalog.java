@@ -1,6 +1,7 @@
 package io.extentd.extent.index.bogn;
 
 import io.extentd.extent.io.Failures;
+import io.extentd.extent.io.Pinned;
 import java.io.IOException;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -64,6 +65,15 @@ final class Catalog {
 
   List<DiskSnapshot> snapshots() {
     return committed(current.levels(), commit).stream().map(DiskSnapshot::of).toList();
+  }
+
+  /** Waits for a manifest that is being written, so that the commit and its levels agree. */
+  Pinned pin() {
+    synchronized (installing) {
+      try (Version version = acquire()) {
+        return storage.pin(commit, committed(version.levels(), commit));
+      }
+    }
   }
 
   Level newLevel(long sequence, Instant written, byte[] applicationData, List<Table> tables) {

@@ -7,6 +7,7 @@ import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.LockHeldException;
+import io.extentd.extent.io.Pinned;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -158,6 +159,11 @@ final class Storage {
     prepare();
     folders.sync();
     manifestFile.replace(new Manifest(folders.id(), commit, options.logPath(), levels));
+  }
+
+  Pinned pin(Commit commit, List<Level> levels) {
+    Manifest manifest = new Manifest(folders.id(), commit, options.logPath(), levels);
+    return new PinnedCommit(disk, folders, manifestFile.path(), manifest);
   }
 
   private void destroy() throws IOException {

@@ -44,6 +44,11 @@ public final class BubtFiles {
     descriptors = new Descriptors(disk);
   }
 
+  /** Returns whether new trees keep their values in a second file. */
+  public boolean hasValueLogs() {
+    return options.valueLog();
+  }
+
   /** Starts a tree in a file that does not exist yet. */
   public BubtBuilder create(Path file) {
     try {
