@@ -27,7 +27,8 @@ class ArchitectureTest {
           List.of(".index.bogn"),
           List.of(".index.llrb", ".index.bubt"),
           List.of(".index"),
-          List.of(".memory", ".io", ".settings"));
+          List.of(".memory"),
+          List.of(".io", ".settings"));
 
   private static final JavaClasses CLASSES =
       new ClassFileImporter()

@@ -14,6 +14,7 @@ import io.extentd.Purged;
 import io.extentd.RequestTag;
 import io.extentd.Retention;
 import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.io.JvmFlags;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.StoredExtent;
@@ -89,6 +90,9 @@ public final class Changes {
       throw new ExtentException(
           ErrorCode.INVALID_ARGUMENT,
           "the chunky engine takes only increasing keys; use rockstor for " + pattern + " keys");
+    }
+    if (engine == Engine.ROCKSTOR) {
+      JvmFlags.require(); // Once the creation is durable, failing to apply it would stop the store.
     }
     if (round.extentCount() >= config.maxExtents()) {
       throw new ExtentException(

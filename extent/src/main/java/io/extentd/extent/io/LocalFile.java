@@ -138,7 +138,10 @@ final class LocalFile implements DiskFile {
 
       @Override
       public void close() {
-        BufferUtil.free(mapped);
+        // Without the flags it is left to the garbage collector.
+        if (JvmFlags.areGiven()) {
+          BufferUtil.free(mapped);
+        }
       }
     };
   }

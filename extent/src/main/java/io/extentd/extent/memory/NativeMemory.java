@@ -7,7 +7,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import net.openhft.chronicle.bytes.BytesStore;
-import org.agrona.UnsafeApi;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -46,8 +45,6 @@ final class NativeMemory {
   private NativeMemory() {}
 
   static BytesStore<?, Void> take(int bytes) {
-    // Without the JVM flags this call fails, where it can be explained, and not the first write.
-    UnsafeApi.storeFence();
     Spare spare = bytes == LARGE_BYTES ? takeMostUsedSpare() : null;
     // A lazy store is not zeroed, so the kernel backs only the parts that get written.
     return spare == null ? BytesStore.lazyNativeBytesStoreWithFixedCapacity(bytes) : spare.store;

@@ -2,6 +2,7 @@ package io.extentd.extent.memory;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.extent.io.JvmFlags;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -72,18 +73,13 @@ final class Regions {
   }
 
   private static Region newRegion(int bytes) {
+    JvmFlags.require();
     try {
       return new Region(bytes);
     } catch (OutOfMemoryError e) {
       throw new ExtentException(
           ErrorCode.LIMIT_EXCEEDED,
           "the system refused " + bytes + " more bytes of memory; lower the memory settings",
-          e);
-    } catch (LinkageError e) {
-      throw new ExtentException(
-          ErrorCode.UNSUPPORTED,
-          "native memory is out of reach; start Java with the --add-opens and --add-exports flags"
-              + " in docs/index-library.md",
           e);
     }
   }

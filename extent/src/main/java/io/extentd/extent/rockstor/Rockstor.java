@@ -11,6 +11,7 @@ import io.extentd.extent.index.bogn.Bogn;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.GrowingBuffer;
+import io.extentd.extent.io.JvmFlags;
 import io.extentd.extent.settings.Settings;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -86,6 +87,7 @@ public final class Rockstor implements AutoCloseable {
   }
 
   private RockstorContents contents(long serial, boolean timer, Marks marks) {
+    JvmFlags.require();
     undroppedSerials.add(serial);
     EntryFormat format = EntryFormat.ofMessages(serial, timer);
     return new RockstorContents(index, format, marks, new AtomicLong());

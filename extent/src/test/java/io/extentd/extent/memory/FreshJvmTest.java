@@ -1,12 +1,11 @@
 package io.extentd.extent.memory;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.extentd.extent.FreshJvm;
 import io.extentd.extent.index.llrb.Llrb;
 import io.extentd.extent.index.llrb.LlrbOptions;
 import io.extentd.extent.settings.Settings;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -35,16 +34,9 @@ class FreshJvmTest {
 
   @BeforeAll
   static void runProgram(@TempDir Path dir) throws Exception {
-    Path errorFile = dir.resolve("errors");
-    String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
-    String classPath = System.getProperty("java.class.path");
-    Process process =
-        new ProcessBuilder(java, "-verbose:class", "-cp", classPath, Program.class.getName())
-            .redirectError(errorFile.toFile())
-            .start();
-    output = new String(process.getInputStream().readAllBytes(), UTF_8);
-    process.waitFor();
-    errors = Files.readString(errorFile);
+    FreshJvm run = FreshJvm.run(Program.class, dir);
+    output = run.output();
+    errors = run.errors();
   }
 
   @Test

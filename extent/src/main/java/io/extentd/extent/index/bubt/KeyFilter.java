@@ -1,6 +1,7 @@
 package io.extentd.extent.index.bubt;
 
 import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.JvmFlags;
 import java.io.IOException;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -39,6 +40,7 @@ public final class KeyFilter {
   }
 
   KeyFilter(ByteBuffer bits, int start, int lines) {
+    JvmFlags.require();
     Objects.checkFromIndexSize(start, Math.max(1L, lines) * LINE_BYTES, bits.limit());
     this.bits = bits;
     this.lines = lines;

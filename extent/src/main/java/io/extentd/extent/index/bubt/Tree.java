@@ -3,6 +3,7 @@ package io.extentd.extent.index.bubt;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
+import io.extentd.extent.io.JvmFlags;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Arrays;
@@ -40,6 +41,7 @@ final class Tree {
 
   static Tree open(Disk disk, Path path, Descriptors descriptors, boolean mapLeaves)
       throws IOException {
+    JvmFlags.require();
     ValueLog valueLog = null;
     try (DiskFile in = disk.open(path, Disk.Mode.READ)) {
       Footer footer = Footer.read(in, path);
