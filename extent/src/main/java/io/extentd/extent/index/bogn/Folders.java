@@ -192,6 +192,13 @@ final class Folders {
     }
   }
 
+  /** As {@link #removeObsolete}, when no later start could try again. */
+  void removeObsoleteOrFail() {
+    for (Path table = obsolete.poll(); table != null; table = obsolete.poll()) {
+      trees.remove(table);
+    }
+  }
+
   private Path within(Path diskPath) {
     return diskPath.resolve(id.toString());
   }

@@ -182,7 +182,7 @@ final class Storage {
       manifestFile.replace(new Manifest(folders.id(), Commit.NONE, found.logPath(), List.of()));
     }
     found.levels().forEach(level -> level.tables().forEach(t -> folders.removeLater(t.path())));
-    folders.removeObsolete();
+    folders.removeObsoleteOrFail();
     for (Path folder : emptied) {
       if (disk.exists(folder)) {
         disk.syncDirectory(folder);

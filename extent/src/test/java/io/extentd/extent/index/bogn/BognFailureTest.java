@@ -10,6 +10,7 @@ import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk;
+import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
 import java.nio.ByteBuffer;
@@ -26,6 +27,25 @@ import org.junit.jupiter.params.provider.CsvSource;
 class BognFailureTest extends BognFixture {
   private static final Path MANIFEST = DIRECTORY.resolve("manifest");
   private static final Path SPARE = DIRECTORY.resolve("manifest.spare");
+
+  @Test
+  void aRemovalThatLeavesAFileSaysSoAndCanBeTriedAgain() {
+    Settings spread = STILL.with("bubt.diskpaths", "/a");
+    open(spread);
+    putAndCommit(0, 10, 1);
+    disk.intercept(
+        (call, path) -> {
+          if (call == Call.DELETE && path.toString().endsWith(".bubt")) {
+            throw new IOException("Input/output error");
+          }
+        });
+
+    assertFails(ErrorCode.IO_ERROR, index::destroy);
+
+    disk.intercept((call, path) -> {});
+    Bogn.remove(disk, DIRECTORY, spread);
+    assertThat(files("")).isEmpty();
+  }
 
   @Test
   void aFullDiskRefusesWritesKeepsReadsAndResumesByItself() {
