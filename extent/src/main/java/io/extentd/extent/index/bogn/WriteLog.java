@@ -59,7 +59,8 @@ final class WriteLog {
       }
       lastSequences.put(path, lastSequence);
     }
-    if (!files.isEmpty()) {
+    // Even if it is empty: a file whose removal is not durable could bring back a failed write.
+    if (disk.exists(folder)) {
       disk.syncDirectory(folder);
     }
   }

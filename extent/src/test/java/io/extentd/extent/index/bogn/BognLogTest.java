@@ -15,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -128,6 +129,40 @@ class BognLogTest extends BognFixture {
     cutPower(new Random(1));
     open(LOGGED);
     assertThat(count()).isEqualTo(30);
+  }
+
+  @Test
+  void aWriteWhoseSyncFailedStaysGoneAfterAPowerCutOnceAStartHasNotServedIt() {
+    Settings apart = STILL.with("logpath", "/log");
+    open(apart);
+    put(0, 10, 1);
+    try (Gate flush = new Gate(disk, "bogn-flush")) {
+      CompletableFuture<Void> unused = index.commit(NO_DATA);
+      flush.awaitArrival();
+      disk.intercept(this::failASyncThatStoresItsRecord);
+      assertFails(ErrorCode.IO_ERROR, () -> put(10, 20, 1));
+    }
+    eventually(() -> assertThat(files(".log")).isEmpty());
+    open(apart);
+    assertThat(count()).isEqualTo(10);
+
+    SimulatedDisk started = disk;
+    Random random = new Random(1);
+    for (int boot = 0; boot < 10; boot++) {
+      disk = started.reboot(random);
+      open(apart);
+      assertThat(count()).isEqualTo(10);
+    }
+  }
+
+  private void failASyncThatStoresItsRecord(SimulatedDisk.Call call, Path path) throws IOException {
+    if (call == SimulatedDisk.Call.SYNC && disk.bytesUnder(path) > VALUE_BYTES) {
+      disk.intercept((later, file) -> {});
+      try (DiskFile log = disk.open(path, Disk.Mode.READ)) {
+        log.sync();
+      }
+      throw new IOException("Input/output error");
+    }
   }
 
   @Test
