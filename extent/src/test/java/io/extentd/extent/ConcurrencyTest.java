@@ -3,9 +3,11 @@ package io.extentd.extent;
 import static io.extentd.extent.Machine.bytes;
 import static io.extentd.extent.Machine.refused;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowableOfType;
 
 import io.extentd.Batch;
 import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.Message;
 import io.extentd.Position;
 import io.extentd.StreamStart;
@@ -74,7 +76,7 @@ class ConcurrencyTest {
           new Thread(
               () -> {
                 for (int i = 0; i < 300; i++) {
-                  RandomOperations.outcome(() -> Machine.all(extent));
+                  catchThrowableOfType(ExtentException.class, () -> Machine.all(extent));
                   Thread.interrupted();
                 }
               });

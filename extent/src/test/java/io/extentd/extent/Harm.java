@@ -7,7 +7,7 @@ import java.nio.file.Path;
 import java.util.Random;
 
 /** What can happen to one file. */
-enum Harm {
+public enum Harm {
   BIT_IN_PREAMBLE,
   BIT_IN_HEADER,
   BIT_ANYWHERE,
@@ -20,7 +20,7 @@ enum Harm {
 
   private static final int SECTOR_BYTES = 512;
 
-  void to(Disk disk, Path file, Random random) throws IOException {
+  public void to(Disk disk, Path file, Random random) throws IOException {
     ByteBuffer bytes = disk.readAll(file);
     if (this == MISSING) {
       disk.delete(file);

@@ -20,7 +20,7 @@ public enum Kind {
     this.engine = engine;
   }
 
-  ExtentId id() {
+  public ExtentId id() {
     return ExtentId.named(name());
   }
 

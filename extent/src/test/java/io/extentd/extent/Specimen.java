@@ -7,6 +7,7 @@ import io.extentd.Due;
 import io.extentd.Engine;
 import io.extentd.Message;
 import io.extentd.Positions;
+import io.extentd.extent.io.SimulatedDisk;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -22,7 +23,10 @@ import java.util.Set;
 import java.util.TreeMap;
 
 /** A small stopped store with every kind of file, and what was put in it. */
-final class Specimen {
+public final class Specimen {
+  public static final Path ROOT = Machine.ROOT;
+  public static final Settings SETTINGS = Machine.TINY;
+
   private static final Settings UNTIL_STOPPED = Machine.TINY.with("journal.checkpointsize", "1MiB");
 
   /** The messages that each extent should have, by address. */
@@ -38,7 +42,7 @@ final class Specimen {
   private int puts;
 
   /** Takes whether the store is killed with much in its journal, or stops cleanly. */
-  Specimen(boolean killed) throws IOException {
+  public Specimen(boolean killed) throws IOException {
     machine.settings = UNTIL_STOPPED;
     fill(8);
     machine.close();
@@ -62,7 +66,7 @@ final class Specimen {
   }
 
   /** Returns whether a file is one of those that a power cut may tear, and that can be rebuilt. */
-  static boolean isNeverSynced(Path file) {
+  public static boolean isNeverSynced(Path file) {
     return file.toString().matches(".*\\.(index|spare)");
   }
 
@@ -129,5 +133,10 @@ final class Specimen {
   /** Returns a machine with a copy of the store. */
   Machine copy() {
     return machine.copy();
+  }
+
+  /** Returns a copy of the disk. Any thread may call it. */
+  public synchronized SimulatedDisk copyDisk() {
+    return copy().disk;
   }
 }

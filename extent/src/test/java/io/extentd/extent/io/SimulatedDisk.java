@@ -252,7 +252,12 @@ public final class SimulatedDisk implements Disk {
       openFiles++;
     }
     if (mode == Mode.TRUNCATE && opened.size() > 0) {
-      opened.truncate(0);
+      try {
+        opened.truncate(0);
+      } catch (IOException e) {
+        opened.close();
+        throw e;
+      }
     }
     return opened;
   }

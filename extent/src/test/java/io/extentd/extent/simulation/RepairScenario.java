@@ -1,0 +1,160 @@
+package io.extentd.extent.simulation;
+
+import static org.junit.jupiter.api.Assertions.assertEquals;
+import static org.junit.jupiter.api.Assertions.assertTrue;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.Message;
+import io.extentd.OpenOptions;
+import io.extentd.Position;
+import io.extentd.extent.Kind;
+import io.extentd.extent.StoreManager;
+import io.extentd.extent.io.SimulatedDisk;
+import io.extentd.extent.repair.Finding;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+
+/**
+ * One damaged store after another is mended: by {@code repair}, or by a start where that is enough.
+ * However often that is cut short, it must come to what it does undisturbed, and stay so.
+ */
+final class RepairScenario implements Scenario {
+  private static final byte[] LATER = {'l', 'a', 't', 'e', 'r'};
+
+  /** How the mending goes undisturbed. */
+  private record Expected(Map<Kind, List<Message>> contents, boolean setsAside, boolean verifies) {}
+
+  private final Random harms;
+  private final History history;
+  private final List<Message> putSince = new ArrayList<>();
+  private DamagedStore damaged;
+  private Expected expected;
+  private boolean byRepair;
+
+  /** What is saved from a hole in the journal depends on which unsynced batches are still there. */
+  private boolean holed;
+
+  private long repairedMessages;
+  private boolean mended;
+  private boolean cacheLost;
+  private Life life;
+  private StoreManager store;
+
+  RepairScenario(Random random, History history) {
+    this.harms = random;
+    this.history = history;
+  }
+
+  @Override
+  public List<String> targets() {
+    return List.of("/journal", "/chunks", "/index", "manifest", "checkpoint", ".damaged", "/data");
+  }
+
+  /** The checks are made here, on copies, since a start would sync what the mending had not. */
+  @Override
+  public SimulatedDisk prepare(SimulatedDisk left) {
+    try {
+      if (mended) {
+        checkMended(left);
+      } else if (damaged != null) {
+        checkNoSilentLoss(left.kill());
+      }
+      boolean finished = damaged == null || (mended && cacheLost);
+      cacheLost = false;
+      return finished ? damageAnother() : left.kill();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  private SimulatedDisk damageAnother() throws IOException {
+    damaged = new DamagedStore(harms);
+    SimulatedDisk trial = damaged.copyDisk();
+    holed = DamagedStore.verify(trial).stream().anyMatch(Finding.LostChanges.class::isInstance);
+    boolean holdsMessages = damaged.file.toString().matches(".*\\.(chunk|bubt)");
+    byRepair = harms.nextInt(3) == 0 || holed || holdsMessages;
+    history.note(byRepair ? "to repair" : "to start", damaged);
+    if (byRepair) {
+      DamagedStore.tool(trial).repair(finding -> {});
+    }
+    expected =
+        new Expected(
+            DamagedStore.read(trial),
+            damaged.isSetAsideOn(trial),
+            DamagedStore.verify(trial).isEmpty());
+    mended = false;
+    putSince.clear();
+    return damaged.copyDisk();
+  }
+
+  private void checkMended(SimulatedDisk left) throws IOException {
+    assertTrue(!expected.setsAside || damaged.isSetAsideOn(left), "the damaged file is kept");
+    if (expected.verifies) {
+      assertEquals(List.of(), DamagedStore.verify(left.kill()));
+    }
+    Map<Kind, List<Message>> found = DamagedStore.read(left.kill());
+    assertTrue(found.get(Kind.CHUNKY).containsAll(putSince), "the puts after the mending");
+    found.get(Kind.CHUNKY).removeIf(message -> message.text().equals("later"));
+    if (holed) {
+      assertEquals(repairedMessages, found.values().stream().mapToLong(List::size).sum());
+    } else {
+      assertEquals(expected.contents, found);
+    }
+    history.count("mended stores checked");
+  }
+
+  private void checkNoSilentLoss(SimulatedDisk copy) {
+    try {
+      DamagedStore.read(copy);
+    } catch (ExtentException e) {
+      if (!byRepair || e.code() != ErrorCode.CORRUPT) {
+        throw e;
+      }
+    }
+  }
+
+  @Override
+  public void open(Life newLife) {
+    life = newLife;
+  }
+
+  @Override
+  public void checkRecovery() {
+    // See prepare.
+  }
+
+  @Override
+  public void step() {
+    if (byRepair && !mended) {
+      repairedMessages =
+          DamagedStore.tool(life.disk).repair(f -> history.note("found", f)).messages();
+      history.note("repaired", repairedMessages);
+      mended = true;
+    } else if (store != null) {
+      Position put = store.open(Kind.CHUNKY.id(), OpenOptions.existing()).put(LATER);
+      putSince.add(new Message(put.address(), put.key(), LATER));
+    } else if (!byRepair || life.random.nextInt(8) == 0) {
+      store = DamagedStore.start(life.disk);
+      history.note("started", "");
+      mended = true;
+    }
+  }
+
+  @Override
+  public void close() {
+    if (store != null) {
+      store.close();
+      store = null;
+    }
+  }
+
+  @Override
+  public void loseCache() {
+    cacheLost = true;
+  }
+}

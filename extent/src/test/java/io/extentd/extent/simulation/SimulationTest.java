@@ -1,0 +1,85 @@
+package io.extentd.extent.simulation;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/**
+ * Runs the simulation: a fixed set of seeds, or enough for {@code -Dcuts=N} power cuts from {@code
+ * -Dfirst=SEED} on, or {@code -Dseed=SEED} again and again until it fails. A seed fixes every draw
+ * but not how the store's threads interleave, so its failure may take a few tries.
+ */
+class SimulationTest {
+  private static final int USUAL_CUTS = 500;
+  private static final int MOST_REPLAYS = 500;
+  private static final int MOST_FAILURES = 20;
+  private static final Long REPLAYED = Long.getLong("seed");
+  private static final Long CUTS = Long.getLong("cuts");
+
+  private static LongStream seeds() {
+    if (REPLAYED != null) {
+      return LongStream.generate(() -> REPLAYED).limit(MOST_REPLAYS);
+    }
+    long first = Long.getLong("first", 0);
+    long cuts = CUTS == null ? USUAL_CUTS : CUTS;
+    return LongStream.rangeClosed(first, first + (cuts - 1) / Simulation.POWER_CUTS);
+  }
+
+  // Each seed has a time limit of its own.
+  @Test
+  @Timeout(value = 365, unit = TimeUnit.DAYS)
+  void everyRecoveryAgreesWithTheModel() throws Exception {
+    Counts counts = new Counts();
+
+    List<Campaign.Failure> failures =
+        Campaign.run(
+            seeds().mapToObj(seed -> new Simulation(seed, counts, () -> false)),
+            CUTS == null ? 1 : MOST_FAILURES);
+
+    if (CUTS != null) {
+      System.out.print(counts);
+    }
+    if (!failures.isEmpty()) {
+      AssertionError first = failures.get(0).simulation().report(failures.get(0).cause());
+      for (Campaign.Failure other : failures.subList(1, failures.size())) {
+        first.addSuppressed(other.simulation().report(other.cause()));
+      }
+      throw first;
+    }
+    if (REPLAYED == null && CUTS == null) {
+      assertReachedEverything(counts);
+    }
+  }
+
+  private static void assertReachedEverything(Counts counts) {
+    Stream<String> events =
+        Stream.of(
+                Arrays.stream(Fault.values()).skip(1).map(fault -> "faults: " + fault),
+                Stream.of("extentd-commit", "extentd-checkpoint", "bogn-flush", "bogn-merge")
+                    .map(thread -> "crashes in a call by " + thread),
+                Stream.of("put", "purge", "delete", "commit")
+                    .flatMap(verb -> Stream.of(verb + ", CHUNKY", verb + ", ROCKSTOR"))
+                    .map(change -> "acknowledged: " + change),
+                Stream.of(
+                    "acknowledged: cancel, ROCKSTOR",
+                    "crashes during recovery",
+                    "mended stores checked"))
+            .flatMap(some -> some);
+    assertThat(events).allSatisfy(event -> assertThat(counts.of(event)).as(event).isPositive());
+  }
+
+  @Test
+  void aDiskThatIgnoresSyncsIsCaughtAndTheSeedIsNamed() throws Exception {
+    Simulation simulation = new Simulation(-10, new Counts(), () -> true);
+
+    AssertionError report = simulation.report(simulation.run().orElseThrow());
+
+    assertThat(report).hasMessageContaining("-Dtest=SimulationTest -Dseed=-10");
+  }
+}
