@@ -212,7 +212,7 @@ public final class ExtentStore implements Extent {
    */
   public Watch watch(Runnable ready) {
     checkOpen();
-    Watch watch = new Watch(extent, store.maxWatchLag(), ready, subscriptions);
+    Watch watch = new Watch(extent, store.watches(), ready, subscriptions);
     endSubscriptionsIfClosed();
     return watch;
   }

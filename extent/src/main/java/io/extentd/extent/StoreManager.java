@@ -46,6 +46,7 @@ public final class StoreManager implements Extents {
   private final StoreObserver observer;
   private final boolean offline;
   private final Alarms alarms;
+  private final Watches watches;
   private final Workers listenerThreads = new Workers("listener", LISTENER_THREADS);
   private final Semaphore admittedBytes = new Semaphore(ADMITTED_BYTES, true);
   private final Set<ExtentStore> handles = ConcurrentHashMap.newKeySet();
@@ -57,6 +58,7 @@ public final class StoreManager implements Extents {
     this.observer = builder.observer;
     this.offline = offline;
     this.alarms = new Alarms(clock);
+    this.watches = new Watches(config.maxWatchLag(), config.maxWatchBytes());
     DataFolder folder = new DataFolder(builder.disk, builder.directory.toAbsolutePath());
     this.store =
         offline ? Store.openOffline(folder) : Store.open(folder, config, clock, events(observer));
@@ -235,6 +237,11 @@ public final class StoreManager implements Extents {
     return config.maxBatchBytes();
   }
 
+  /** Returns how many chunk files the store keeps open at most. */
+  public int maxOpenFiles() {
+    return config.maxOpenFiles();
+  }
+
   /**
    * Returns what completes if the store stops writing for good, as it does after a failed sync.
    * Reads go on; opening the store again recovers it.
@@ -285,8 +292,8 @@ public final class StoreManager implements Extents {
     return alarms;
   }
 
-  int maxWatchLag() {
-    return config.maxWatchLag();
+  Watches watches() {
+    return watches;
   }
 
   void closed(ExtentStore handle, StoredExtent extent) {

@@ -9,6 +9,7 @@ import io.extentd.extent.state.ExtentObserver;
 import io.extentd.extent.state.StoredExtent;
 import java.util.ArrayDeque;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The positions of an extent's changes from now on, to be pulled at the reader's pace. {@link
@@ -19,21 +20,23 @@ public final class Watch implements AutoCloseable {
   private static final int LIST_OVERHEAD = 15;
 
   private final StoredExtent extent;
-  private final int maxLag;
+  private final Watches watches;
   private final Subscription subscription;
-  private final ArrayDeque<Positions> queue = new ArrayDeque<>();
+  private ArrayDeque<Watches.Queued> queue = new ArrayDeque<>(1);
   private int takenFromFirst;
   private long queuedPositions;
+  private long queuedBytes;
   private boolean endsWithMark;
-  private boolean lagged;
+  private @Nullable String lag;
   private boolean deleted;
   private boolean waiting;
 
-  Watch(StoredExtent extent, int maxLag, Runnable ready, Set<Subscription> ofHandle) {
+  Watch(StoredExtent extent, Watches watches, Runnable ready, Set<Subscription> ofHandle) {
     this.extent = extent;
-    this.maxLag = maxLag;
+    this.watches = watches;
     Observer observer = new Observer();
     subscription = new Subscription(extent, observer, ready, ofHandle);
+    watches.add(this);
     subscription.start();
     observer.changed();
   }
@@ -46,11 +49,10 @@ public final class Watch implements AutoCloseable {
    */
   public synchronized Positions poll(int max) {
     subscription.checkOpen();
-    if (lagged) {
+    if (lag != null) {
       throw new ExtentException(
           ErrorCode.LAGGED,
-          "the watch of %s fell over %d positions behind; watch again and read what it missed"
-              .formatted(extent.id(), maxLag));
+          "the watch of %s %s; watch again and read what it missed".formatted(extent.id(), lag));
     }
     if (queue.isEmpty() && deleted) {
       throw subscription.deleted();
@@ -59,11 +61,11 @@ public final class Watch implements AutoCloseable {
     long[] addresses = new long[(int) Math.min(Math.max(0, max), queuedPositions)];
     long[] keys = new long[addresses.length];
     for (int i = 0; i < keys.length; i++) {
-      Positions first = queue.getFirst();
+      Positions first = queue.getFirst().positions;
       addresses[i] = first.address(takenFromFirst);
       keys[i] = first.key(takenFromFirst);
       if (++takenFromFirst == first.size()) {
-        queue.removeFirst();
+        release(queue.removeFirst());
         takenFromFirst = 0;
       }
     }
@@ -74,20 +76,51 @@ public final class Watch implements AutoCloseable {
   /** Queues positions, and returns whether the reader must be woken. */
   private synchronized boolean offer(Positions positions, boolean isMark) {
     if (isMark && endsWithMark && !queue.isEmpty()) {
-      queuedPositions -= queue.removeLast().size();
+      queuedPositions -= queue.getLast().positions.size();
+      release(queue.removeLast());
     }
-    lagged |= queuedPositions > maxLag || queue.size() > Math.max(1024, maxLag / LIST_OVERHEAD);
-    if (lagged) {
-      queue.clear();
-    } else {
-      queue.add(positions);
+    int maxLag = watches.maxLag;
+    if (queuedPositions > maxLag || queue.size() > Math.max(1024, maxLag / LIST_OVERHEAD)) {
+      lag = "fell further behind than limits.watchlag, which is " + maxLag;
+      clear();
+    } else if (lag == null && !subscription.isClosed()) {
+      queue.add(watches.take(positions));
       queuedPositions += positions.size();
+      queuedBytes += queue.getLast().bytes();
       endsWithMark = isMark;
     }
     return stopWaiting();
   }
 
+  private void release(Watches.Queued queued) {
+    queuedBytes -= queued.bytes();
+    watches.give(queued);
+  }
+
+  private void clear() {
+    queue.forEach(this::release);
+    // Its array would stay as large as it has ever been.
+    queue = new ArrayDeque<>(1);
+    queuedPositions = 0;
+    takenFromFirst = 0;
+  }
+
+  synchronized long queuedBytes() {
+    return queuedBytes;
+  }
+
+  /** Gives up what is queued. Its reader is not waiting, and so needs no wake-up to learn of it. */
+  synchronized void endForMemory() {
+    if (!queue.isEmpty()) {
+      lag = "was the furthest behind when limits.watchmemory was used up";
+      clear();
+    }
+  }
+
   private synchronized boolean noteChange() {
+    if (subscription.isClosed()) {
+      leave();
+    }
     if (extent.isDeleted() && !deleted) {
       deleted = true;
       return offer(Positions.run(Position.EOX, Position.INVALID_KEY, 1), false);
@@ -104,17 +137,25 @@ public final class Watch implements AutoCloseable {
   @Override
   public void close() {
     subscription.close();
+    leave();
+  }
+
+  private synchronized void leave() {
+    clear();
+    watches.remove(this);
   }
 
   private final class Observer implements ExtentObserver {
     @Override
     public void stored(Positions positions) {
       wakeIf(offer(positions, extent.pattern() == KeyPattern.INCREASING));
+      watches.keepBounds();
     }
 
     @Override
     public void removed(long address) {
       wakeIf(offer(Positions.run(address, Position.INVALID_KEY, 1), false));
+      watches.keepBounds();
     }
 
     @Override

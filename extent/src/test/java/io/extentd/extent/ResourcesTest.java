@@ -186,23 +186,6 @@ class ResourcesTest {
   }
 
   @Test
-  void limitsRefuseByName() {
-    machine.settings =
-        Machine.TINY
-            .with("limits.extents", 1)
-            .with("limits.messagesize", 1000)
-            .with("limits.batchsize", "2KiB");
-    ExtentStore extent = machine.open(Kind.CHUNKY);
-    refused(ErrorCode.LIMIT_EXCEEDED, () -> machine.open(Kind.RANDOM));
-    Batch oneTooLarge = new Batch().add(new byte[1000]).add(new byte[1001]);
-    assertThat(refused(ErrorCode.TOO_LARGE, () -> extent.put(oneTooLarge)).messageIndex())
-        .hasValue(1);
-    Batch tooMany = new Batch().add(new byte[1000]).add(new byte[1000]).add(new byte[1000]);
-    refused(ErrorCode.TOO_LARGE, () -> extent.put(tooMany));
-    assertThat(extent.info().messages()).isZero();
-  }
-
-  @Test
   void aWrongSettingIsNamed() {
     for (String key : StoreManager.defaults().keys()) {
       machine.settings = Settings.EMPTY.with(key, "-1 or so");

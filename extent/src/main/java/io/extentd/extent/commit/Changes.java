@@ -16,6 +16,7 @@ import io.extentd.Retention;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.io.JvmFlags;
 import io.extentd.extent.rockstor.RockstorContents;
+import io.extentd.extent.state.Catalog;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.StoredExtent;
 import java.nio.ByteBuffer;
@@ -30,8 +31,6 @@ import org.jspecify.annotations.Nullable;
  * caller's thread, since on the commit thread it would stop the store. Thread-safe.
  */
 public final class Changes {
-  private static final int MAX_CONSUMERS = 10_000;
-
   private final RequestQueue queue;
   private final StoreConfig config;
   private final Puts puts;
@@ -101,7 +100,18 @@ public final class Changes {
               + config.maxExtents()
               + " extents; delete some, or raise limits.extents");
     }
+    growCatalog(round, Catalog.bytesOf(id));
     round.log(new Command.Create(round.nextSerial(), id, pattern, engine, round.nowNanos()));
+  }
+
+  private void growCatalog(Round round, int bytes) {
+    if (!round.growCatalog(bytes, config.maxCatalogBytes())) {
+      throw new ExtentException(
+          ErrorCode.LIMIT_EXCEEDED,
+          "extents and named consumers take all %d bytes of limits.catalogsize; remove some, or"
+                  .formatted(config.maxCatalogBytes())
+              + " raise it together with the heap");
+    }
   }
 
   /** Counts a handle off; the last one of a deleted extent frees its space. */
@@ -169,30 +179,41 @@ public final class Changes {
     Objects.requireNonNull(name, "name");
     return change(
         round -> {
-          Draft draft = round.draft(extent);
           Command.Consume command = new Command.Consume(extent.serial(), name, nextAddress);
-          boolean exists = extent.consumers().containsKey(name);
-          boolean removes = nextAddress == Position.INVALID_ADDRESS;
-          if (exists && !removes) {
-            round.log(draft, command);
-            return;
+          if (nextAddress == Position.INVALID_ADDRESS) {
+            round.logExclusive(draftForRemoval(round, extent, name), command);
+          } else {
+            round.log(draftWithConsumer(round, extent, name), command);
           }
-          checkConsumerChange(extent, name, exists, removes);
-          round.logExclusive(draft, command);
         });
   }
 
-  private static void checkConsumerChange(
-      StoredExtent extent, String name, boolean exists, boolean removes) {
-    if (removes && !exists) {
+  private static Draft draftForRemoval(Round round, StoredExtent extent, String name) {
+    Draft draft = round.draft(extent);
+    if (draft.addsConsumer(name)) {
+      draft = round.exclusiveDraft(extent);
+    }
+    if (!extent.consumers().containsKey(name)) {
       throw new ExtentException(
           ErrorCode.NOT_FOUND, extent.id() + " has no consumer \"" + name + "\"");
     }
-    if (!removes && extent.consumers().size() >= MAX_CONSUMERS) {
+    return draft;
+  }
+
+  private Draft draftWithConsumer(Round round, StoredExtent extent, String name) {
+    Draft draft = round.draft(extent);
+    if (extent.consumers().containsKey(name) || draft.addsConsumer(name)) {
+      return draft;
+    }
+    if (draft.consumerCount() >= config.maxConsumers()) {
       throw new ExtentException(
           ErrorCode.LIMIT_EXCEEDED,
-          extent.id() + " has " + MAX_CONSUMERS + " consumers; remove some");
+          "%s has %d consumers; remove some, or raise limits.consumers"
+              .formatted(extent.id(), config.maxConsumers()));
     }
+    growCatalog(round, Catalog.bytesOf(name));
+    draft.addConsumer(name);
+    return draft;
   }
 
   /** Lets streams have the timers below an address, and sends later puts above it. */

@@ -30,11 +30,17 @@ record CheckedBatch(ByteBuffer bytes, BatchKind kind, int count, long[] keys) {
       throw new ExtentException(ErrorCode.BAD_FRAME, "a put holds one batch, and nothing after it");
     }
     int count = BatchFormat.count(bytes, 0);
-    if (bytes.limit() > config.maxBatchBytes() || count > MAX_MESSAGES) {
+    if (bytes.limit() > config.maxBatchBytes()) {
       throw new ExtentException(
           ErrorCode.TOO_LARGE,
-          "a batch of %d messages in %d bytes is over the limits of %d and %d; split it"
-              .formatted(count, bytes.limit(), MAX_MESSAGES, config.maxBatchBytes()));
+          "a batch of %d bytes is over the limit of %d; split it, or raise limits.batchsize"
+              .formatted(bytes.limit(), config.maxBatchBytes()));
+    }
+    if (count > MAX_MESSAGES) {
+      throw new ExtentException(
+          ErrorCode.TOO_LARGE,
+          "a batch of %d messages is over the limit of %d; split it"
+              .formatted(count, MAX_MESSAGES));
     }
     BatchKind kind = BatchFormat.kind(bytes, 0);
     checkKind(kind, extent);

@@ -53,9 +53,8 @@ public final class CheckpointFiles {
 
   /** Durably replaces both files. */
   public static void write(DataFolder folder, ByteBuffer state) throws IOException {
-    ByteBuffer content = FileKind.CHECKPOINT.wrap(state);
-    folder.disk().replace(folder.checkpointCopy(), content.duplicate());
-    folder.disk().replace(folder.checkpoint(), content);
+    folder.disk().replace(folder.checkpointCopy(), FileKind.CHECKPOINT.wrapInParts(state));
+    folder.disk().replace(folder.checkpoint(), FileKind.CHECKPOINT.wrapInParts(state));
   }
 
   public List<DamageException> damage() {
@@ -92,7 +91,7 @@ public final class CheckpointFiles {
     for (Path file : lacking) {
       try {
         Quarantine.move(folder.disk(), file);
-        folder.disk().replace(file, FileKind.CHECKPOINT.wrap(view(body.get())));
+        folder.disk().replace(file, FileKind.CHECKPOINT.wrapInParts(view(body.get())));
       } catch (DiskFullException e) {
         LOG.warn("No room for {}; the next checkpoint writes it", file);
       }

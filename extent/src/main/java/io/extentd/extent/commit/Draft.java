@@ -4,6 +4,8 @@ import io.extentd.AssignedKeys;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.StoredExtent;
+import java.util.HashSet;
+import java.util.Set;
 import org.agrona.collections.Hashing;
 import org.agrona.collections.Long2LongHashMap;
 import org.agrona.collections.LongHashSet;
@@ -36,12 +38,28 @@ final class Draft {
 
   private @Nullable LongHashSet touchedKeys;
   private @Nullable Long2LongHashMap nextKeyByMillis;
+  private Set<String> newConsumers = Set.of();
 
   Draft(StoredExtent extent) {
     this.extent = extent;
     tip = extent.contents();
     endKey = tip.endKey();
     releasedEnd = tip instanceof RockstorContents timers ? timers.releasedEnd() : 0;
+  }
+
+  void addConsumer(String name) {
+    if (newConsumers.isEmpty()) {
+      newConsumers = new HashSet<>();
+    }
+    newConsumers.add(name);
+  }
+
+  boolean addsConsumer(String name) {
+    return newConsumers.contains(name);
+  }
+
+  int consumerCount() {
+    return extent.consumers().size() + newConsumers.size();
   }
 
   /** Notes that the round cancels a key. */

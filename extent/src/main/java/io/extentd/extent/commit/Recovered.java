@@ -13,7 +13,9 @@ import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StateMachine;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -44,7 +46,8 @@ final class Recovered {
   final JournalPosition indexPosition;
   final StateMachine machine;
 
-  private final CheckpointFiles checkpointFiles;
+  /** Dropped once they are mended, since they hold all of the checkpoint's bytes. */
+  private @Nullable CheckpointFiles checkpointFiles;
 
   private long replayedBytes;
   private long reportedNanos;
@@ -104,7 +107,8 @@ final class Recovered {
    * logged, since the journal is needed again from then on.
    */
   void mend() throws IOException {
-    checkpointFiles.mend();
+    Objects.requireNonNull(checkpointFiles).mend();
+    checkpointFiles = null;
     scan.mend();
     folder.disk().delete(folder.stopped());
   }

@@ -36,6 +36,7 @@ final class Round {
   private Set<ExtentId> created = new HashSet<>();
   private Set<Sent> answered = new HashSet<>();
 
+  private long addedCatalogBytes;
   private Instant now = Instant.EPOCH;
   private boolean joined;
   private @Nullable Runnable precondition;
@@ -131,6 +132,13 @@ final class Round {
     return machine.catalog().size() + created.size();
   }
 
+  /** Takes room for a new extent or consumer, and returns false if that would pass a limit. */
+  boolean growCatalog(int bytes, long limitBytes) {
+    boolean fits = machine.catalog().bytes() + addedCatalogBytes + bytes <= limitBytes;
+    addedCatalogBytes += fits ? bytes : 0;
+    return fits;
+  }
+
   long nextSerial() {
     return machine.catalog().nextSerial() + created.size();
   }
@@ -183,6 +191,7 @@ final class Round {
     drafts = new HashMap<>();
     created = new HashSet<>();
     answered = new HashSet<>();
+    addedCatalogBytes = 0;
     if (precondition != null) {
       precondition.run();
     }

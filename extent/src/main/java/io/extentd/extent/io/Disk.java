@@ -96,10 +96,15 @@ public interface Disk {
   }
 
   /** Durably replaces a file: a power cut leaves the old content or the new, whole. */
-  default void replace(Path file, ByteBuffer content) throws IOException {
+  default void replace(Path file, ByteBuffer... content) throws IOException {
     Path temporary = file.resolveSibling(file.getFileName() + TEMPORARY_SUFFIX);
     try (DiskFile out = open(temporary, Mode.TRUNCATE)) {
-      out.write(content, 0);
+      long offset = 0;
+      for (ByteBuffer part : content) {
+        int bytes = part.remaining();
+        out.write(part, offset);
+        offset += bytes;
+      }
       out.sync();
     }
     rename(temporary, file);

@@ -7,6 +7,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.zip.CRC32C;
 
 /**
  * Every kind of file, with its format version. Each file starts with this preamble. Its own
@@ -77,6 +78,16 @@ public enum FileKind {
     ByteBuffer content = Buffers.heap(PREAMBLE_BYTES + body.remaining() + Integer.BYTES);
     putPreamble(content).put(body);
     return content.putInt(Crc.of(content, 0, content.position())).flip();
+  }
+
+  /** Returns the same bytes in three parts, for a body that is too large to copy. */
+  public ByteBuffer[] wrapInParts(ByteBuffer body) {
+    ByteBuffer preamble = putPreamble(Buffers.heap(PREAMBLE_BYTES)).flip();
+    CRC32C crc = new CRC32C();
+    crc.update(preamble.duplicate());
+    crc.update(body.duplicate());
+    ByteBuffer end = Buffers.heap(Integer.BYTES).putInt((int) crc.getValue()).flip();
+    return new ByteBuffer[] {preamble, body.duplicate(), end};
   }
 
   /** Checks what {@link #wrap} made, and returns the body. */

@@ -25,6 +25,7 @@ public final class Answers {
   private static final long MAX_BYTES = 32 << 20;
   private static final long MAX_PRODUCER_BYTES = MAX_BYTES / 2;
   private static final int ANSWER_OVERHEAD_BYTES = 128;
+  private static final int ENCODED_PRODUCER_BYTES = 2 * Long.BYTES + Integer.BYTES;
 
   private static final class Producer {
     final TreeMap<Long, Positions> answers = new TreeMap<>();
@@ -94,6 +95,10 @@ public final class Answers {
 
   private static long weight(Positions positions) {
     return (long) ANSWER_OVERHEAD_BYTES + PositionsFormat.bytes(positions);
+  }
+
+  long mostEncodedBytes() {
+    return bytes + (long) producers.size() * ENCODED_PRODUCER_BYTES;
   }
 
   void encode(GrowingBuffer out) {

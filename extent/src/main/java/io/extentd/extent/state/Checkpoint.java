@@ -43,7 +43,10 @@ public record Checkpoint(
   /** Returns the bytes of a checkpoint of the state as it is now. */
   public static ByteBuffer encode(
       JournalPosition position, JournalPosition indexPosition, StateMachine machine) {
-    GrowingBuffer out = new GrowingBuffer(Buffers.heap(4 << 10));
+    // A buffer that grew to this size would need more than twice as much heap on the way.
+    long likelyBytes =
+        machine.catalog().likelyEncodedBytes() + machine.answers().mostEncodedBytes();
+    GrowingBuffer out = new GrowingBuffer(Buffers.heap(Math.toIntExact(likelyBytes + (4 << 10))));
     ByteBuffer head = indexPosition.write(position.write(out.room(Fields.ROOM_BYTES)));
     head.putLong(machine.catalog().nextSerial()).putInt(machine.catalog().size());
     machine.catalog().after(null).forEach(extent -> encode(extent, out));

@@ -166,7 +166,7 @@ public final class StateMachine {
       rockstor.reclaim(entries(extent));
       extent.observers().forEach(ExtentObserver::changed);
     } else if (command instanceof Command.Consume c) {
-      extent.setConsumer(c.consumer(), c.nextAddress());
+      catalog.setConsumer(extent, c.consumer(), c.nextAddress());
     } else if (command instanceof Command.Retain c) {
       extent.retention = c.retention();
     } else if (command instanceof Command.Seal) {
@@ -228,6 +228,7 @@ public final class StateMachine {
 
   /** Frees the space of a deleted extent that has no handles left. */
   public void drop(StoredExtent extent) {
+    catalog.release(extent);
     if (extent.contents instanceof ChunkyContents contents) {
       chunky.drop(contents);
     } else {

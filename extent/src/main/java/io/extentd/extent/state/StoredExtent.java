@@ -8,10 +8,10 @@ import io.extentd.KeyPattern;
 import io.extentd.Position;
 import io.extentd.Retention;
 import io.extentd.extent.engine.Contents;
-import java.util.ArrayList;
 import java.util.Collections;
-import java.util.List;
+import java.util.Set;
 import java.util.SortedMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Function;
 
@@ -35,7 +35,7 @@ public final class StoredExtent {
 
   // Made on first use, since most of a large store's extents are idle.
   private volatile SortedMap<String, Long> consumers = Collections.emptySortedMap();
-  private volatile List<ExtentObserver> observers = List.of();
+  private volatile Set<ExtentObserver> observers = Set.of();
   private int handles;
 
   StoredExtent(long serial, ExtentId id, KeyPattern pattern, Contents contents, long nanos) {
@@ -153,18 +153,20 @@ public final class StoredExtent {
     return !observers.isEmpty();
   }
 
-  List<ExtentObserver> observers() {
+  Set<ExtentObserver> observers() {
     return observers;
   }
 
   public synchronized void addObserver(ExtentObserver observer) {
-    List<ExtentObserver> more = new ArrayList<>(observers);
-    more.add(observer);
-    observers = more;
+    Set<ExtentObserver> all = observers.isEmpty() ? ConcurrentHashMap.newKeySet(1) : observers;
+    all.add(observer);
+    observers = all;
   }
 
   public synchronized void removeObserver(ExtentObserver observer) {
-    observers = observers.stream().filter(other -> !other.equals(observer)).toList();
+    if (!observers.isEmpty() && observers.remove(observer) && observers.isEmpty()) {
+      observers = Set.of();
+    }
   }
 
   /** Counts a new handle. Only the commit thread calls it, so it cannot race with a delete. */
