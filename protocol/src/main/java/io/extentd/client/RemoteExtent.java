@@ -78,7 +78,7 @@ public final class RemoteExtent implements Extent {
       if (batch.bytes() > limit) {
         throw new ExtentException(
             ErrorCode.TOO_LARGE,
-            "a batch of %d bytes is over the limit of %d; split it"
+            "a batch of %d bytes is over the limit of %d; split it, or raise limits.batchsize"
                 .formatted(batch.bytes(), limit));
       }
       return change(

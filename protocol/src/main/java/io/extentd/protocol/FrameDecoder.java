@@ -201,7 +201,8 @@ public final class FrameDecoder implements AutoCloseable {
       throw new ExtentException(
           ErrorCode.TOO_LARGE,
           "a frame with %d bytes of fields and %d of data is over the limits of %d and %d; split it"
-              .formatted(fields, data, maxFieldBytes, maxDataBytes));
+                  .formatted(fields, data, maxFieldBytes, maxDataBytes)
+              + (data > maxDataBytes ? ", or raise limits.batchsize" : ""));
     }
     return (int) (fields + data);
   }

@@ -56,7 +56,14 @@ public final class SpareBuffers {
     synchronized (SPARES) {
       SPARES.addFirst(spare);
       keptBytes += spare.roomBytes;
-      while (keptBytes > MAX_KEPT_BYTES) {
+      keepAtMost(MAX_KEPT_BYTES);
+    }
+  }
+
+  /** Releases the oldest buffers beyond a size, which may be below zero. */
+  public static void keepAtMost(long bytes) {
+    synchronized (SPARES) {
+      while (keptBytes > Math.max(0, bytes)) {
         releaseOldest();
       }
     }

@@ -21,6 +21,7 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /**
  * One client's socket: when to take its requests, when to give up on it, and how it ends. For its
@@ -28,7 +29,11 @@ import org.slf4j.LoggerFactory;
  */
 final class Connection extends ChannelInboundHandlerAdapter {
   private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+  private static final ThrottledLog EVICTIONS = new ThrottledLog(LOG, Level.WARN, System::nanoTime);
   private static final int LINGER_SECONDS = 1;
+
+  /** After this many requests the socket is not read again until the others have had a turn. */
+  private static final int REQUESTS_IN_A_TURN = 128;
 
   private enum State {
     AWAITING_HELLO,
@@ -52,6 +57,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
   private State state = State.AWAITING_HELLO;
   private int requestsInFlight;
+  private int requestsInTurn;
   private long bytesInFlight;
   private long lastReadNanos = System.nanoTime();
   private boolean taking;
@@ -112,8 +118,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
         channel.eventLoop().scheduleWithFixedDelay(this::tick, period, period, NANOSECONDS);
     channel.closeFuture().addListener(done -> ticks.cancel(false));
     try {
-      shared.connections.take();
-      channel.closeFuture().addListener(done -> shared.connections.give());
+      shared.admission.admit(channel);
     } catch (ExtentException e) {
       sayGoodbye(0, e);
     }
@@ -127,6 +132,15 @@ final class Connection extends ChannelInboundHandlerAdapter {
     lastReadNanos = System.nanoTime();
     inbox.add((ByteBuf) bytes, lastReadNanos);
     takeRequests();
+    if (requestsInTurn >= REQUESTS_IN_A_TURN) {
+      channel.config().setAutoRead(false);
+    }
+  }
+
+  @Override
+  public void channelReadComplete(ChannelHandlerContext context) {
+    requestsInTurn = 0;
+    channel.config().setAutoRead(!paused);
   }
 
   /** Takes the requests that have arrived, and stops reading if some must wait. */
@@ -182,6 +196,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private void take(Frame frame) {
     Request request = new Request(this, frame, System.nanoTime());
     requestsInFlight++;
+    requestsInTurn++;
     bytesInFlight += request.costBytes;
     if (state == State.SERVING) {
       session.serve(request, frame);
@@ -236,14 +251,16 @@ final class Connection extends ChannelInboundHandlerAdapter {
     session.tick(now);
     boolean needed = shared.answerMemory.isScarce() || shared.requestMemory.isExhausted();
     if ((needed || shared.stopping) && outbox.stalledNanos(now) > settings.stallTimeoutNanos) {
-      evict("it does not read what it is sent");
+      noteEviction("it does not read what it is sent");
+      reset();
     } else if (!paused && inbox.holdsUpOthers(now, settings.stallTimeoutNanos)) {
-      evict("its frame arrives too slowly");
+      noteEviction("its frame arrives too slowly");
+      timeOut("others waited for a frame; send it faster, or raise server.stalltimeout");
     } else if (!paused && inbox.halfSentNanos(now) > settings.frameTimeoutNanos) {
       timeOut("a frame was left half-sent; send it faster, or raise server.frametimeout");
     } else if (!paused
         && now - lastReadNanos > FrameFormat.MISSED_HEARTBEATS * settings.heartbeatNanos) {
-      timeOut("the client was silent for too long; send a heartbeat when there is nothing else");
+      timeOut("the client was silent for too long; send heartbeats, or raise server.heartbeat");
     } else if (state != State.AWAITING_HELLO
         && outbox.idleNanos(now) >= settings.heartbeatNanos / 2) {
       outbox.send(FrameType.HEARTBEAT, 0, Fields.NONE);
@@ -254,11 +271,21 @@ final class Connection extends ChannelInboundHandlerAdapter {
     sayGoodbye(0, new ExtentException(ErrorCode.TIMEOUT, problem));
   }
 
-  private void evict(String reason) {
-    LOG.warn("Closing the connection from {}, which holds up others: {}", peer(), reason);
+  private void noteEviction(String reason) {
+    EVICTIONS.log(
+        "Closing the connection from {}, which holds up others past server.stalltimeout: {}",
+        peer(),
+        reason);
     shared.metrics.evictions.mark();
+  }
+
+  /** After an orderly close the kernel would keep the unsent bytes for minutes. */
+  private void reset() {
     close();
-    channel.close();
+    if (channel.isOpen()) {
+      channel.config().setSoLinger(0);
+      channel.close();
+    }
   }
 
   /** Answers the requests under way, and then says goodbye. */
@@ -278,11 +305,20 @@ final class Connection extends ChannelInboundHandlerAdapter {
     }
     LOG.debug("Closing the connection from {}: {}", peer(), reason.getMessage());
     // Closing with bytes unread would reset the connection, and the peer could lose the reason. So
-    // it gets a moment to close first, while whatever it sends is dropped.
-    outbox.sendGoodbye(requestId, reason).addListener(written -> channel.shutdownOutput());
-    channel.eventLoop().schedule(() -> channel.close(), LINGER_SECONDS, SECONDS);
+    // it gets a moment to close first, while whatever it sends is dropped, unless others wait.
+    outbox.sendGoodbye(requestId, reason).addListener(written -> afterGoodbye());
+    Future<?> linger = channel.eventLoop().schedule(() -> channel.close(), LINGER_SECONDS, SECONDS);
+    channel.closeFuture().addListener(done -> linger.cancel(false));
     close();
     setPaused(false);
+  }
+
+  private void afterGoodbye() {
+    if (shared.admission.isCrowded()) {
+      channel.close();
+    } else {
+      channel.shutdownOutput();
+    }
   }
 
   private void close() {

@@ -25,7 +25,7 @@ final class Handles {
 
   void open(Request request, Requests.Open open) {
     checkUnused(request.id);
-    shared.handles.take();
+    shared.handles.take(handles.size() + opening.size());
     opening.put(request.id, request);
     // The future reports a refusal whichever way the store does.
     CompletableFuture.completedFuture(open)
@@ -92,7 +92,7 @@ final class Handles {
 
   void subscribe(Subscription subscription) {
     checkUnused(subscription.id);
-    shared.subscriptions.take();
+    shared.subscriptions.take(subscriptions.size());
     subscriptions.put(subscription.id, subscription);
     subscription.handle.subscriptions.add(subscription);
     subscription.start(() -> remove(subscription));

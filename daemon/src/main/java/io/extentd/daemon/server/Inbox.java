@@ -27,7 +27,7 @@ final class Inbox {
   private final Connection connection;
   private final Budget memory;
   private final FrameDecoder decoder = new FrameDecoder(SpareBuffers::take);
-  private boolean awaitingTurn;
+  private Budget.@Nullable Turn turn;
   private long admittedBytes;
   private long frameStartNanos;
   private boolean closed;
@@ -62,7 +62,7 @@ final class Inbox {
   }
 
   boolean isAwaitingTurn() {
-    return awaitingTurn;
+    return turn != null;
   }
 
   /** Returns whether a large frame is arriving, which nothing may hold up. */
@@ -85,29 +85,32 @@ final class Inbox {
   }
 
   private boolean admit(long size) {
-    if (awaitingTurn) {
+    if (turn != null) {
       return false;
     }
     if (!memory.isExhausted()) {
       memory.take(size);
-      admittedBytes = size;
-      decoder.admit(true);
+      startReading(size);
     } else {
-      awaitingTurn = true;
-      memory.takeInTurn(size, () -> connection.post(() -> admitted(size)));
+      turn = memory.takeInTurn(size, () -> connection.post(() -> admitted(size)));
     }
     return admittedBytes > 0;
   }
 
   private void admitted(long size) {
-    awaitingTurn = false;
+    turn = null;
     if (closed) {
       memory.give(size);
     } else {
-      admittedBytes = size;
-      decoder.admit(true);
+      startReading(size);
       connection.takeRequests();
     }
+  }
+
+  private void startReading(long size) {
+    admittedBytes = size;
+    decoder.admit(true);
+    connection.shared.trimSpares();
   }
 
   long refusedId() {
@@ -143,6 +146,9 @@ final class Inbox {
   void close() {
     closed = true;
     decoder.close();
+    if (turn != null) {
+      memory.cancel(turn);
+    }
     memory.give(admittedBytes);
     admittedBytes = 0;
   }

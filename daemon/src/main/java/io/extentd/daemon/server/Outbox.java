@@ -13,17 +13,21 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import java.nio.ByteBuffer;
 import java.util.concurrent.CompletionException;
-import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import org.slf4j.event.Level;
 
 /** A connection's outgoing frames, counted until the socket has them. For its event loop only. */
 final class Outbox {
-  private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+  private static final ThrottledLog FAULTS =
+      new ThrottledLog(LoggerFactory.getLogger(Server.class), Level.ERROR, System::nanoTime);
 
   // Netty's objects for a frame that waits.
   private static final int ENTRY_BYTES = 256;
 
   private static final int WRITES_OF_A_PAGE = 2;
+
+  // Every connection up to its own limit would be far more than the shared memory.
+  private static final int WRITES_WHILE_SCARCE = 16;
 
   private final Connection connection;
   private final Channel channel;
@@ -41,7 +45,8 @@ final class Outbox {
 
   /** Returns whether the peer has read enough to be sent more. */
   boolean hasRoom() {
-    return channel.isWritable();
+    return channel.isWritable()
+        && (unwritten < WRITES_WHILE_SCARCE || !shared.answerMemory.isScarce());
   }
 
   /** Returns whether at most one page waits, so that the next can be read while it is written. */
@@ -124,7 +129,7 @@ final class Outbox {
     if (cause instanceof ExtentException error) {
       return error;
     }
-    LOG.error("A request failed unexpectedly", failure);
+    FAULTS.log("A request failed unexpectedly", failure);
     return new ExtentException(ErrorCode.INTERNAL, cause + "; see the daemon's log", failure);
   }
 
@@ -149,6 +154,9 @@ final class Outbox {
           shared.answerMemory.give(bytes);
           if (unwritten <= WRITES_OF_A_PAGE && connection.reads.hasWaiting()) {
             connection.post(connection.reads::startSome);
+          }
+          if (unwritten == WRITES_WHILE_SCARCE - 1) {
+            connection.post(connection::takeRequests);
           }
         });
   }

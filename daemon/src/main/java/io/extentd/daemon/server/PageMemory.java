@@ -16,12 +16,15 @@ final class PageMemory implements IntFunction<ByteBuffer> {
   private static final int TOLERATED_WASTE_BYTES = 4 << 10;
   private static final int SCARCE_PAGE_BYTES = 32 << 10;
 
+  private final Shared shared;
   private final Budget budget;
   private final List<ByteBuf> buffers = new ArrayList<>(1);
+  private long countedBytes;
   private int references = 1;
 
-  PageMemory(Budget budget) {
-    this.budget = budget;
+  PageMemory(Shared shared) {
+    this.shared = shared;
+    this.budget = shared.answerMemory;
   }
 
   /** Returns a page's budget: small while memory is scarce, so that the rest goes a long way. */
@@ -34,7 +37,14 @@ final class PageMemory implements IntFunction<ByteBuffer> {
     ByteBuf buffer = SpareBuffers.take(bytes);
     buffers.add(buffer);
     budget.take(bytes);
+    shared.trimSpares();
     return buffer.nioBuffer(0, bytes);
+  }
+
+  /** Counts a long answer that waits on the heap for the event loop. */
+  void count(long bytes) {
+    countedBytes += bytes;
+    budget.take(bytes);
   }
 
   /** Returns the page, moved to a smaller buffer if it would pin much more than its size. */
@@ -59,6 +69,7 @@ final class PageMemory implements IntFunction<ByteBuffer> {
   void release() {
     if (--references == 0) {
       free(buffers);
+      budget.give(countedBytes);
     }
   }
 

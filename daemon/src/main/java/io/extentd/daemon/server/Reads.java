@@ -39,7 +39,7 @@ final class Reads {
    * Queues a read. Either its sequel or {@code failed} runs on the event loop.
    *
    * @param handle is kept open until then
-   * @param pageBytes the likely size of the page that it reads, or 0 if it reads none
+   * @param pageBytes the likely size of the page or list that it reads, or 0 for a short answer
    * @param work runs on a reader thread, and returns its sequel
    */
   void add(
@@ -94,7 +94,7 @@ final class Reads {
       closed = true;
     }
     ExtentException reason = new ExtentException(ErrorCode.UNAVAILABLE, "the connection has ended");
-    finish(read, () -> read.failed().accept(reason), new PageMemory(shared.answerMemory));
+    finish(read, () -> read.failed().accept(reason), new PageMemory(shared));
   }
 
   // The budget is checked on the reader thread, because a page's size is known only once it is
@@ -104,7 +104,7 @@ final class Reads {
       shared.answerMemory.takeInTurn(0, () -> submit(read));
       return;
     }
-    PageMemory memory = new PageMemory(shared.answerMemory);
+    PageMemory memory = new PageMemory(shared);
     Runnable sequel;
     try {
       sequel = read.work().apply(memory);

@@ -24,9 +24,13 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Serves a store over the wire protocol. Thread-safe. */
 public final class Server implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
   private final Shared shared;
   private final EventLoopGroup loops;
   private final Channel listener;
@@ -74,6 +78,10 @@ public final class Server implements AutoCloseable {
       loops.shutdownGracefully(0, 0, SECONDS);
       throw cannotListen(address, String.valueOf(bound.cause().getMessage()));
     }
+    if (shared.admission.limit() < checked.maxConnections) {
+      LOG.info(
+          "the limit on open files (ulimit -n) allows {} connections", shared.admission.limit());
+    }
     loops.scheduleWithFixedDelay(SpareBuffers::releaseIdle, 1, 1, SECONDS);
     return new Server(shared, loops, bound.channel());
   }
@@ -83,6 +91,7 @@ public final class Server implements AutoCloseable {
         .group(loops)
         .channel(shared.settings.transport.listener())
         .option(ChannelOption.SO_REUSEADDR, true)
+        .handler(shared.admission)
         .childOption(ChannelOption.TCP_NODELAY, true)
         .childOption(ChannelOption.ALLOCATOR, FrameFormat.POOL)
         .childOption(

@@ -22,9 +22,10 @@ final class ServerSettings {
               entry("server.pagesize", "1MiB"),
               entry("server.requestmemory", "48MiB"),
               entry("server.answermemory", "48MiB"),
+              entry("server.socketbuffer", "32KiB"),
               entry("limits.connections", 2048),
-              entry("limits.handles", 262_144),
-              entry("limits.subscriptions", 131_072),
+              entry("limits.handles", 131_072),
+              entry("limits.subscriptions", 32_768),
               entry("limits.backups", 2),
               entry("limits.inflightrequests", 1024),
               entry("limits.inflightsize", "16MiB")));
@@ -42,6 +43,7 @@ final class ServerSettings {
   final int pageBytes;
   final int requestMemoryBytes;
   final int answerMemoryBytes;
+  final int socketBufferBytes;
   final int maxConnections;
   final int maxHandles;
   final int maxSubscriptions;
@@ -67,6 +69,8 @@ final class ServerSettings {
     pageBytes = bytes("server.pagesize");
     requestMemoryBytes = bytes("server.requestmemory");
     answerMemoryBytes = bytes("server.answermemory");
+    socketBufferBytes =
+        settings.getBytes("server.socketbuffer") == 0 ? 0 : bytes("server.socketbuffer");
     maxConnections = count("limits.connections");
     maxHandles = count("limits.handles");
     maxSubscriptions = count("limits.subscriptions");

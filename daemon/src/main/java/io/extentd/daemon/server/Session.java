@@ -3,6 +3,7 @@ package io.extentd.daemon.server;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
+import io.extentd.ExtentInfo;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.Positions;
@@ -17,7 +18,10 @@ import io.extentd.protocol.Requests;
 import io.extentd.protocol.Requests.Numbered;
 import io.extentd.protocol.Requests.Plain;
 import java.nio.ByteBuffer;
+import java.util.List;
+import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -25,6 +29,9 @@ import org.jspecify.annotations.Nullable;
 final class Session {
   // What one message is likely to take, for pacing the reads of a connection.
   private static final int LIKELY_MESSAGE_BYTES = 64 << 10;
+
+  // The most that an extent or a consumer takes in an answer, with the longest name.
+  private static final int LIST_ENTRY_BYTES = 384;
 
   private final Connection connection;
   private final Shared shared;
@@ -108,8 +115,7 @@ final class Session {
         request.answer(Fields.NONE);
       }
       case COMMIT -> commit(request, Numbered.read(in));
-      case CONSUMERS ->
-          request.answer(Answers.consumers(extent(Plain.read(in).subject()).consumers()));
+      case CONSUMERS -> consumers(request, handles.get(Plain.read(in).subject()));
       case REMOVE_CONSUMER -> removeConsumer(request, Requests.RemoveConsumer.read(in));
       case SNAPSHOT -> transfers.start(request);
       case SNAPSHOT_READ -> transfers.read(request, Numbered.read(in));
@@ -158,7 +164,38 @@ final class Session {
   }
 
   private void list(Request request, Requests.Listing listing) {
-    read(request, null, () -> Answers.infos(store.list(listing.after(), listing.limit())));
+    readList(
+        request,
+        null,
+        memory -> {
+          List<ExtentInfo> infos = store.list(listing.after(), listing.limit());
+          memory.count((long) infos.size() * LIST_ENTRY_BYTES);
+          return Answers.infos(infos);
+        });
+  }
+
+  private void consumers(Request request, Handle handle) {
+    readList(
+        request,
+        handle,
+        memory -> {
+          SortedMap<String, Long> consumers = handle.extent.consumers();
+          memory.count((long) consumers.size() * LIST_ENTRY_BYTES);
+          return Answers.consumers(consumers);
+        });
+  }
+
+  /** A list can be as long as a page, so it waits for memory as a page does. */
+  private void readList(
+      Request request, @Nullable Handle handle, Function<PageMemory, Fields> read) {
+    connection.reads.add(
+        handle,
+        shared.settings.pageBytes,
+        memory -> {
+          Fields answer = read.apply(memory);
+          return () -> request.answer(answer);
+        },
+        request::refuse);
   }
 
   private void info(Request request, ExtentId id) {

@@ -2,6 +2,8 @@ package io.extentd.daemon.server;
 
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.extent.StoreManager;
+import io.extentd.extent.io.ProcessLimits;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.Map;
 import java.util.Set;
@@ -25,7 +27,7 @@ final class Shared {
   /** For pages and other frames, from their reading until the socket has them. */
   final Budget answerMemory;
 
-  final Quota connections;
+  final Admission admission;
   final Quota handles;
   final Quota subscriptions;
   final Quota backups;
@@ -47,19 +49,25 @@ final class Shared {
     this.settings = settings;
     requestMemory = new Budget(settings.requestMemoryBytes);
     answerMemory = new Budget(settings.answerMemoryBytes);
-    connections = new Quota("connections", settings.maxConnections);
-    handles = new Quota("handles", settings.maxHandles);
-    subscriptions = new Quota("subscriptions", settings.maxSubscriptions);
-    backups = new Quota("backups", settings.maxBackups);
+    admission = new Admission(settings, ProcessLimits.openFiles(), store.maxOpenFiles());
+    int connections = admission.limit();
+    handles = new Quota("handles", settings.maxHandles, connections);
+    subscriptions = new Quota("subscriptions", settings.maxSubscriptions, connections);
+    backups = new Quota("backups", settings.maxBackups, connections);
     readers =
         Executors.newFixedThreadPool(
             settings.readers, new DefaultThreadFactory("extentd-reader", true));
     metrics = new ServerMetrics(registry);
-    metrics.gauge("server.connections", connections::used);
+    metrics.gauge("server.connections", admission::connections);
     metrics.gauge("server.handles", handles::used);
     metrics.gauge("server.subscriptions", subscriptions::used);
     metrics.gauge("server.backups", backups::used);
     metrics.gauge("server.memory.requests", requestMemory::usedBytes);
     metrics.gauge("server.memory.answers", answerMemory::usedBytes);
+  }
+
+  /** Frees the spare buffers that no longer fit beside what the two budgets have in use. */
+  void trimSpares() {
+    SpareBuffers.keepAtMost(requestMemory.leftBytes() + answerMemory.leftBytes());
   }
 }

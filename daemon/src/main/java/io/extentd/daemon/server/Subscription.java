@@ -38,7 +38,7 @@ abstract class Subscription {
   /** Opens the source, and in the end calls {@link #started} or {@link #fail}. */
   abstract void open();
 
-  /** Returns the likely size of the page that a poll reads, or 0 if it reads none. */
+  /** Returns the likely size of what a poll reads. */
   abstract int pageBytes();
 
   /** Polls the source on a reader thread, and returns what to do about it on the event loop. */

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 /** Pushes a watch's positions. Those that the credit holds back wait in the store. */
 final class WatchSubscription extends Subscription {
   private static final int MAX_POSITIONS = 4096;
+  private static final int POSITION_BYTES = 2 * Long.BYTES;
 
   private @Nullable Watch watch;
 
@@ -37,12 +38,14 @@ final class WatchSubscription extends Subscription {
 
   @Override
   int pageBytes() {
-    return 0;
+    return MAX_POSITIONS * POSITION_BYTES;
   }
 
   @Override
   Runnable poll(PageMemory memory) {
-    Positions positions = Objects.requireNonNull(watch).poll(MAX_POSITIONS);
+    int most = memory.allow(pageBytes()) / POSITION_BYTES;
+    Positions positions = Objects.requireNonNull(watch).poll(most);
+    memory.count((long) positions.size() * POSITION_BYTES);
     return () -> {
       if (!positions.isEmpty()) {
         connection.shared.metrics.watchedPositions.mark(positions.size());

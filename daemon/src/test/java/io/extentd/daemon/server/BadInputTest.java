@@ -111,7 +111,7 @@ class BadInputTest extends DaemonFixture {
     Peer peer = daemon.peer().greet();
     peer.write(Arrays.copyOf(Peer.head(FrameType.PUT, 7, put(1), dataBytes), 24));
 
-    peer.expectGoodbye(7, ErrorCode.TOO_LARGE);
+    assertThat(peer.expectGoodbye(7, ErrorCode.TOO_LARGE)).hasMessageContaining("limits.batchsize");
   }
 
   @Test
@@ -231,7 +231,8 @@ class BadInputTest extends DaemonFixture {
               return daemon.count("server.errors.timeout") == 1;
             });
 
-    peer.expectGoodbye(0, ErrorCode.TIMEOUT);
+    assertThat(peer.expectGoodbye(0, ErrorCode.TIMEOUT))
+        .hasMessageContaining("server.frametimeout");
   }
 
   @Test
@@ -242,6 +243,6 @@ class BadInputTest extends DaemonFixture {
 
     peer.expect(FrameType.HEARTBEAT);
     peer.expectGoodbye(0, ErrorCode.TIMEOUT);
-    mute.expectGoodbye(0, ErrorCode.TIMEOUT);
+    assertThat(mute.expectGoodbye(0, ErrorCode.TIMEOUT)).hasMessageContaining("server.heartbeat");
   }
 }

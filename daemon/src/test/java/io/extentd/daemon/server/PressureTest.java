@@ -3,7 +3,6 @@ package io.extentd.daemon.server;
 import static io.extentd.ExtentException.await;
 import static io.extentd.Position.EOX;
 import static io.extentd.daemon.server.Checks.GLANCE;
-import static io.extentd.daemon.server.Checks.assertRefused;
 import static io.extentd.daemon.server.Checks.soon;
 import static io.extentd.daemon.server.Checks.take;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -14,22 +13,23 @@ import io.extentd.Batch;
 import io.extentd.ErrorCode;
 import io.extentd.Extent;
 import io.extentd.ExtentException;
+import io.extentd.ExtentId;
 import io.extentd.Position;
 import io.extentd.RequestTag;
 import io.extentd.StreamStart;
 import io.extentd.client.Appender;
-import io.extentd.client.ExtentClient;
 import io.extentd.client.RemoteExtent;
 import io.extentd.client.RemoteStream;
-import io.extentd.client.RemoteWatch;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
+import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.LongAccumulator;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -119,6 +119,41 @@ class PressureTest extends DaemonFixture {
   }
 
   @Test
+  void longListsThatAreNotReadStayWithinTheSharedMemory() {
+    start("server.answermemory=1MiB", "server.readers=1", "server.stalltimeout=200ms");
+    Stream.iterate(0, i -> i < 1000, i -> i + 1)
+        .map(i -> daemon.store.openAsync(ExtentId.named("n".repeat(250) + i), INCREASING))
+        .toList()
+        .forEach(CompletableFuture::join);
+    Fields all = new Requests.Listing(null, 1000);
+    for (int i = 0; i < 8; i++) {
+      Peer peer = daemon.peer().greet();
+      IntStream.range(0, 30).forEach(n -> peer.send(FrameType.LIST, all));
+    }
+
+    LongAccumulator peak = new LongAccumulator(Math::max, 0);
+    soon()
+        .until(
+            () -> {
+              peak.accumulate(daemon.gauge("server.memory.answers"));
+              return evictions() > 0;
+            });
+    assertThat(peak.get()).isLessThan(3 * MIB);
+  }
+
+  @Test
+  void spareBuffersTakeOnlyWhatTheBudgetsLeave() {
+    start("server.requestmemory=2MiB", "server.answermemory=2MiB");
+    fill(1);
+    Peer peer = daemon.peer().greet();
+    long handle = peer.open(ORDERS, INCREASING);
+    Stream.generate(() -> SpareBuffers.take(MIB)).limit(24).toList().forEach(SpareBuffers::give);
+
+    peer.ask(FrameType.GET, new Requests.Numbered(handle, 0));
+    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isLessThan(6 * MIB);
+  }
+
+  @Test
   void aProducerThatOutrunsTheStoreWaitsAndIsNotTakenForSilent() {
     start("limits.inflightsize=1MiB", "server.heartbeat=400ms", "server.frametimeout=900ms");
     RemoteExtent extent =
@@ -177,28 +212,12 @@ class PressureTest extends DaemonFixture {
 
     daemon.client().open(ORDERS, INCREASING).put(new byte[100_000]);
     assertThat(evictions()).isPositive();
+    assertThat(slow.expectGoodbye(0, ErrorCode.TIMEOUT))
+        .hasMessageContaining("server.stalltimeout");
   }
 
   private long evictions() {
     return daemon.count("server.evictions");
-  }
-
-  @Test
-  void limitsOnConnectionsHandlesAndSubscriptionsAreNamedAndRecover() {
-    start("limits.connections=1", "limits.handles=1", "limits.subscriptions=1");
-    ExtentClient client = daemon.client();
-    RemoteExtent extent = client.open(ORDERS, INCREASING);
-    RemoteWatch watch = extent.watch();
-
-    assertThat(assertRefused(ErrorCode.LIMIT_EXCEEDED, daemon::client))
-        .hasMessageContaining("limits.connections");
-    assertRefused(ErrorCode.LIMIT_EXCEEDED, () -> client.open(ORDERS, INCREASING));
-    assertRefused(ErrorCode.LIMIT_EXCEEDED, () -> extent.stream(StreamStart.FIRST));
-    watch.close();
-    extent.stream(StreamStart.FIRST);
-    client.close();
-    soon().until(() -> daemon.gauge("server.connections") + daemon.gauge("server.handles") == 0);
-    daemon.client().open(ORDERS, INCREASING);
   }
 
   @Test
