@@ -7,7 +7,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Instant;
 
-/** Puts a finding of {@code verify} or {@code repair} into words, and into JSON. */
+/** Puts a finding of an offline tool into words, and into JSON. */
 final class FindingWords {
   private FindingWords() {}
 
@@ -45,7 +45,7 @@ final class FindingWords {
     return "kept: " + f.file() + " as " + f.keptAs().getFileName();
   }
 
-  private static String addresses(long first, long last) {
+  static String addresses(long first, long last) {
     return first == last
         ? "address " + Long.toUnsignedString(first)
         : "addresses " + Long.toUnsignedString(first) + " to " + Long.toUnsignedString(last);

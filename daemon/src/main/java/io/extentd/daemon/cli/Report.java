@@ -33,6 +33,10 @@ final class Report implements Closeable {
     json.writeStringField(field, Long.toUnsignedString(unsigned));
   }
 
+  boolean isJson() {
+    return json != null;
+  }
+
   /** Prints one result, in the form that was asked for. */
   void line(String text, Fields fields) throws IOException {
     if (json == null) {

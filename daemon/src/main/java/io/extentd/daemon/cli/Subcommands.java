@@ -37,7 +37,9 @@ final class Subcommands {
           "info",
           "backup",
           "verify",
-          "repair");
+          "dump",
+          "repair",
+          "compact");
 
   private static final String OVERVIEW =
       """
@@ -114,7 +116,9 @@ final class Subcommands {
       case "info" -> new InfoCommand();
       case "backup" -> new BackupCommand();
       case "verify" -> new VerifyCommand();
+      case "dump" -> new DumpCommand();
       case "repair" -> new RepairCommand();
+      case "compact" -> new CompactCommand();
       default ->
           throw new UsageException(
               "there is no command \"" + name + "\"; choose from " + String.join(", ", NAMES));

@@ -21,6 +21,9 @@ final class TextOutput extends Output {
   // The name comes last, so that no row depends on the width of another.
   private static final String ROW = "%-10s  %-8s  %13s  %10s  %-20s  %-6s  %s";
 
+  static final String HEADING =
+      ROW.formatted("KEYS", "ENGINE", "MESSAGES", "SIZE", "MODIFIED", "SEALED", "EXTENT");
+
   private final OutputStream out;
   private boolean headed;
 
@@ -81,20 +84,24 @@ final class TextOutput extends Output {
   @Override
   void extents(List<ExtentInfo> page) throws IOException {
     if (!headed) {
-      line(ROW.formatted("KEYS", "ENGINE", "MESSAGES", "SIZE", "MODIFIED", "SEALED", "EXTENT"));
+      line(HEADING);
       headed = true;
     }
     for (ExtentInfo info : page.stream().sorted(Comparator.comparing(TextOutput::label)).toList()) {
-      line(
-          ROW.formatted(
-              info.pattern(),
-              info.engine(),
-              info.messages(),
-              Wording.size(info.bytes()),
-              modified(info),
-              sealed(info),
-              label(info)));
+      line(row(info));
     }
+  }
+
+  /** Returns an extent's row in the table of extents. */
+  static String row(ExtentInfo info) {
+    return ROW.formatted(
+        info.pattern(),
+        info.engine(),
+        info.messages(),
+        Wording.size(info.bytes()),
+        modified(info),
+        sealed(info),
+        label(info));
   }
 
   @Override

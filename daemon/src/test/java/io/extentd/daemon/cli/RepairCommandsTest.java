@@ -103,8 +103,42 @@ class RepairCommandsTest {
     extentd("verify").fails(1, "CORRUPT");
   }
 
+  @Test
+  void dumpShowsWhatIsLeftAroundDamageAndFails() throws IOException {
+    fill();
+    Path chunk = damageTheSecondMessage();
+    Run dump = extentd("dump", "--messages", "--json");
+    assertThat(dump.fails(1, "CORRUPT")).contains("extentd verify --data " + data);
+    assertThat(dump.lines())
+        .satisfiesExactly(
+            line -> assertThat(Run.field(line, "value")).isEqualTo("first"),
+            line -> assertThat(Run.field(line, "file")).isEqualTo(chunk.toString()),
+            line -> assertThat(line).contains("unreadable", "\"first\":\"1\",\"last\":\"1\""),
+            line -> assertThat(Run.field(line, "value")).isEqualTo("third"));
+  }
+
+  @Test
+  void compactTellsHowMuchItFreed() {
+    try (StoreManager store =
+        StoreManager.open(data, Settings.EMPTY.with("journal.segmentsize", "4KiB"))) {
+      ExtentStore prices = store.open(ORDERS, OpenOptions.of(KeyPattern.RANDOM));
+      prices.put(1, new byte[100_000]);
+      prices.put(2, new byte[1]);
+    }
+    try (StoreManager store =
+        StoreManager.open(data, Settings.EMPTY.with("rockstor.compacttick", "1h"))) {
+      store.open(ORDERS, OpenOptions.existing()).cancel(1);
+    }
+    String line = extentd("compact", "--json").succeeds().get(0);
+    assertThat(Long.parseLong(Run.field(line, "index"))).isGreaterThan(100_000);
+    String after = line.substring(line.indexOf("after"));
+    assertThat(Long.parseLong(Run.field(after, "index"))).isLessThan(10_000);
+    assertThat(extentd("compact").succeeds()).singleElement().asString().startsWith("compacted: ");
+    assertThat(extentd("verify").succeeds()).containsExactly("sound: 1 message in 1 extent");
+  }
+
   @ParameterizedTest
-  @ValueSource(strings = {"verify", "repair"})
+  @ValueSource(strings = {"verify", "dump", "repair", "compact"})
   void aFolderInUseIsRefused(String command) {
     fill();
     try (StoreManager store = StoreManager.open(data)) {
@@ -114,7 +148,7 @@ class RepairCommandsTest {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"verify", "repair"})
+  @ValueSource(strings = {"verify", "dump", "repair", "compact"})
   void aFolderThatIsNoStoreIsNamedAndLeftAlone(String command) throws IOException {
     Path folder = data;
     Path other = Files.writeString(folder.resolve("checkpoint"), "of another program");

@@ -64,6 +64,10 @@ class UsageTest {
           seek x last 1                             | takes no number
           seek x middle                             | not first, last
           reschedule x 1                            | --delay or --at
+          backup                                    | missing required parameter: 'DIR'
+          dump --data=                              | name a folder
+          dump --files --count 1                    | add --messages
+          compact x                                 | unexpected argument: 'x'
           list --server 127.0.0.1:port              | --server
           list                                      | EXTENTD_SERVER
           serve --listen 7420                       | not HOST:PORT

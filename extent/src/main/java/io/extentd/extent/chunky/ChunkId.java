@@ -21,7 +21,7 @@ public record ChunkId(long serial, long firstAddress) {
   }
 
   /** Returns the chunk that a file belongs to, or null if the name is not one of ours. */
-  static @Nullable ChunkId parse(String name) {
+  public static @Nullable ChunkId parse(String name) {
     if (!NAME.matcher(name).matches()) {
       return null;
     }

@@ -164,7 +164,7 @@ public final class ChunkyContents implements Contents {
   }
 
   /** Returns the first chunk that ends above an address. */
-  private @Nullable Chunk chunkFrom(long address) {
+  @Nullable Chunk chunkFrom(long address) {
     int below = chunks.countUpTo(Chunk::endAddress, address);
     return below < chunks.size() ? chunks.get(below) : null;
   }

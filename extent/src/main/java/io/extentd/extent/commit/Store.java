@@ -60,8 +60,15 @@ public final class Store implements AutoCloseable {
     return opening(
         resources -> {
           folder.disk().createDirectories(folder.root());
-          return new Store(folder, config, resources).start(clock, events);
+          return new Store(folder, config, resources).start(clock, events).startHousekeeper(clock);
         });
+  }
+
+  /** Recovers a store for a tool that must not change its messages: no retention is applied. */
+  public static Store openForUpkeep(DataFolder folder, StoreConfig config) {
+    return opening(
+        resources ->
+            new Store(folder, config, resources).start(InstantSource.system(), StoreEvents.NONE));
   }
 
   /** Recovers a stopped store in memory, changing nothing on disk and refusing all changes. */
@@ -115,11 +122,15 @@ public final class Store implements AutoCloseable {
     resources.add(() -> queue.close(new ExtentException(ErrorCode.CLOSED, "the store is closed")));
     resources.add(purges);
     unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());
+    snapshots = resources.add(new Snapshots(recovered, journal, queue, health));
+    return this;
+  }
+
+  private Store startHousekeeper(InstantSource clock) {
     Workers houseThread = resources.add(new Workers("housekeeper", 1));
-    Housekeeper housekeeper = new Housekeeper(machine, purges, clock);
+    Housekeeper housekeeper = new Housekeeper(recovered.machine, purges, clock);
     houseThread.repeat(Housekeeper.PERIOD, housekeeper);
     housekeeping = () -> CompletableFuture.runAsync(housekeeper, houseThread).join();
-    snapshots = resources.add(new Snapshots(recovered, journal, queue, health));
     return this;
   }
 
@@ -153,6 +164,11 @@ public final class Store implements AutoCloseable {
   /** Returns a snapshot of a store that is not offline. The caller closes it. */
   public Snapshot snapshot() {
     return Objects.requireNonNull(snapshots).take();
+  }
+
+  /** Merges the index to one level, without what is cancelled, purged or deleted, and waits. */
+  public void compactIndex() {
+    recovered.machine.rockstor().index().compact(true);
   }
 
   public boolean isCommitThread() {

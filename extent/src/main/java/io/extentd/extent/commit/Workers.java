@@ -37,7 +37,7 @@ public final class Workers implements Executor, AutoCloseable {
     return started.contains(Thread.currentThread());
   }
 
-  void repeat(Duration period, Runnable task) {
+  public void repeat(Duration period, Runnable task) {
     pool.scheduleWithFixedDelay(task, period.toNanos(), period.toNanos(), TimeUnit.NANOSECONDS);
   }
 

@@ -7,6 +7,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.util.Optional;
+import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
 /**
@@ -41,6 +43,27 @@ public enum FileKind {
     this.version = version;
   }
 
+  /** Returns the format version that this release reads and writes. */
+  public int version() {
+    return version;
+  }
+
+  /** Returns the kind whose preamble a little-endian buffer starts with, of whatever version. */
+  public static Optional<FileKind> of(ByteBuffer start) {
+    return Stream.of(values()).filter(kind -> kind.isAt(start, 0)).findFirst();
+  }
+
+  /** Returns the version in a preamble that {@link #of} has recognized. */
+  public static int versionIn(ByteBuffer start) {
+    return start.getInt(VERSION_OFFSET);
+  }
+
+  private boolean isAt(ByteBuffer source, int start) {
+    return source.limit() - start >= PREAMBLE_BYTES
+        && source.getInt(start) == magic
+        && source.getInt(start + CRC_OFFSET) == Crc.of(source, start, CRC_OFFSET);
+  }
+
   /** Writes the preamble at the position of a little-endian buffer, and moves past it. */
   public ByteBuffer putPreamble(ByteBuffer target) {
     int start = target.position();
@@ -55,9 +78,7 @@ public enum FileKind {
    */
   public void checkPreamble(ByteBuffer source, Path file) {
     int start = source.position();
-    if (source.remaining() < PREAMBLE_BYTES
-        || source.getInt(start) != magic
-        || source.getInt(start + CRC_OFFSET) != Crc.of(source, start, CRC_OFFSET)) {
+    if (!isAt(source, start)) {
       throw Failures.corrupt(file, "it does not start with a valid header");
     }
     int found = source.getInt(start + VERSION_OFFSET);

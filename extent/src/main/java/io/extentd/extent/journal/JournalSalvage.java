@@ -19,6 +19,9 @@ public final class JournalSalvage {
 
   /** Takes what is found, in the journal's order. */
   public interface Visitor {
+    /** Takes the place of the record that comes next. */
+    default void reach(JournalPosition place) {}
+
     /** Takes the body of a record, which is valid only during the call. */
     void record(ByteBuffer body) throws IOException;
 
@@ -112,6 +115,7 @@ public final class JournalSalvage {
         if (JournalFormat.kind(content, offset) == JournalFormat.KIND_END) {
           return true;
         }
+        visitor.reach(new JournalPosition(number, offset));
         visit(number, JournalFormat.body(content, offset));
       }
       int next = nextRecord(content, offset, salt);

@@ -6,12 +6,12 @@ import java.util.function.LongConsumer;
 final class Meter implements LongConsumer {
   private static final long STEP_BYTES = 1 << 20;
 
-  private final RepairListener listener;
+  private final ProgressListener listener;
   private final long totalBytes;
   private long doneBytes;
   private long toldBytes;
 
-  Meter(RepairListener listener, long totalBytes) {
+  Meter(ProgressListener listener, long totalBytes) {
     this.listener = listener;
     this.totalBytes = totalBytes;
   }

@@ -1,4 +1,4 @@
-/** Verifies and repairs the folder of a stopped store, for the tools of those names. Internal. */
+/** The tools for the folder of a stopped store: verify, repair, dump and compact. Internal. */
 @NullMarked
 package io.extentd.extent.repair;
 
