@@ -1,0 +1,184 @@
+package io.extentd.daemon.server;
+
+import static io.extentd.daemon.server.Checks.bytes;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.extentd.Position;
+import io.extentd.extent.ExtentStore;
+import io.extentd.extent.StoreManager;
+import io.extentd.extent.commit.CheckpointFiles;
+import io.extentd.extent.commit.DataFolder;
+import io.extentd.extent.io.DamageException;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.FileKind;
+import io.extentd.extent.journal.JournalSalvage;
+import io.extentd.extent.journal.Segments;
+import io.extentd.extent.repair.StoreRepair;
+import io.extentd.extent.state.Command;
+import io.extentd.extent.state.CommandFormat;
+import io.extentd.protocol.FrameType;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/**
+ * Opens and replays what earlier releases wrote. If a test here fails, the code is at fault: a
+ * fixture is never rewritten. {@code docs/file-formats.md} tells how to add one.
+ */
+class CompatibilityTest extends DaemonFixture {
+  private static final Path FIXTURES = Path.of("src", "test", "fixtures");
+  private static final String SUMS = "SHA256SUMS";
+  private static final String EXCHANGE = "exchange.txt";
+
+  @TempDir private Path scratch;
+
+  static List<Path> fixtures() throws IOException {
+    try (Stream<Path> all = Files.list(FIXTURES)) {
+      return all.filter(Files::isDirectory).sorted().toList();
+    }
+  }
+
+  @ParameterizedTest
+  @MethodSource("fixtures")
+  void aFixtureStillOpensAndReplays(Path fixture) throws Exception {
+    assertThat(sums(fixture)).isEqualTo(Files.readString(fixture.resolve(SUMS)));
+    for (String state : List.of("running", "stopped")) {
+      checkStore(copy(fixture.resolve(state)), Files.readString(fixture.resolve(state + ".txt")));
+    }
+    IndexFixture.check(copy(fixture.resolve("library")));
+    start();
+    new Exchange(daemon.peer()).replay(fixture.resolve(EXCHANGE));
+  }
+
+  private static void checkStore(Path data, String listing) {
+    assertSound(data);
+    try (StoreManager store = StoreFixture.open(data)) {
+      assertThat(StoreFixture.putTagged(store).address(0)).as("a retry").isZero();
+      assertThat(StoreFixture.listing(store)).isEqualTo(listing);
+      ExtentStore orders = store.open(ORDERS, INCREASING);
+      Position last = orders.seekLast();
+      assertThat(orders.put(bytes("new")))
+          .isEqualTo(new Position(last.address() + 1, last.key() + 1));
+    }
+    assertSound(data);
+  }
+
+  private static void assertSound(Path data) {
+    List<Object> findings = new ArrayList<>();
+    new StoreRepair(data).verify(findings::add);
+    assertThat(findings).isEmpty();
+  }
+
+  @Test
+  void theFixturesHaveEveryKindOfFileInItsCurrentVersion() throws IOException {
+    Set<String> found = new HashSet<>();
+    for (Path file : files(FIXTURES)) {
+      ByteBuffer start = ByteBuffer.wrap(Files.readAllBytes(file)).order(ByteOrder.LITTLE_ENDIAN);
+      FileKind.of(start).ifPresent(kind -> found.add(kind + " " + FileKind.versionIn(start)));
+    }
+    assertThat(found)
+        .containsAll(Stream.of(FileKind.values()).map(k -> k + " " + k.version()).toList());
+  }
+
+  @Test
+  void theFixturesHaveEveryTypeOfFrame() throws IOException {
+    Set<FrameType> found = new HashSet<>();
+    for (Path fixture : fixtures()) {
+      for (String line : Files.readAllLines(fixture.resolve(EXCHANGE))) {
+        found.add(Exchange.typeOf(Exchange.bytesOf(line)));
+      }
+    }
+    assertThat(found).contains(FrameType.values());
+  }
+
+  @Test
+  void theFixturesHaveEveryCommandOfTheJournal() throws IOException {
+    Set<Class<?>> found = new HashSet<>();
+    for (Path fixture : fixtures()) {
+      DataFolder data = new DataFolder(Disk.local(), copy(fixture.resolve("running")));
+      Segments segments = new Segments(data.disk(), data.journal(), 0);
+      JournalSalvage.walk(
+          segments,
+          new CheckpointFiles(data, segments).checkpoint().position(),
+          new JournalSalvage.Visitor() {
+            @Override
+            public void record(ByteBuffer body) {
+              while (body.hasRemaining()) {
+                found.add(CommandFormat.read(body).getClass());
+              }
+            }
+
+            @Override
+            public void damage(DamageException damage, long lostBytes) {
+              throw damage;
+            }
+          });
+    }
+    assertThat(found)
+        .containsAll(
+            Stream.of(Command.class.getDeclaredClasses()).filter(Class::isRecord).toList());
+  }
+
+  /** With {@code -Dfixture=NAME} the recording is kept as a new fixture. */
+  @Test
+  void recordsAFixture() throws Exception {
+    Path fixture = Files.createDirectory(scratch.resolve("recording"));
+    StoreFixture.record(fixture);
+    IndexFixture.record(fixture.resolve("library"));
+    try (TestDaemon recorded = new TestDaemon(scratch.resolve("data"), TestDaemon.ROOMY).serve()) {
+      new ExchangeFixture(recorded.peer()).record(fixture.resolve(EXCHANGE));
+    }
+    Files.writeString(fixture.resolve(SUMS), sums(fixture));
+
+    aFixtureStillOpensAndReplays(fixture);
+    String name = System.getProperty("fixture");
+    if (name != null) {
+      assertThat(FIXTURES.resolve(name)).as("a fixture is never rewritten").doesNotExist();
+      copy(fixture, FIXTURES.resolve(name));
+    }
+  }
+
+  private Path copy(Path from) throws IOException {
+    return copy(from, Files.createTempDirectory(scratch, "copy"));
+  }
+
+  private static Path copy(Path from, Path to) throws IOException {
+    for (Path file : files(from)) {
+      Path target = to.resolve(from.relativize(file));
+      Files.createDirectories(target.getParent());
+      Files.write(target, Files.readAllBytes(file));
+    }
+    return to;
+  }
+
+  private static String sums(Path fixture) throws IOException, NoSuchAlgorithmException {
+    StringBuilder sums = new StringBuilder();
+    for (Path file : files(fixture)) {
+      if (!file.endsWith(SUMS)) {
+        byte[] sum = MessageDigest.getInstance("SHA-256").digest(Files.readAllBytes(file));
+        sums.append(HexFormat.of().formatHex(sum) + "  " + fixture.relativize(file) + "\n");
+      }
+    }
+    return sums.toString();
+  }
+
+  private static List<Path> files(Path root) throws IOException {
+    try (Stream<Path> all = Files.walk(root)) {
+      return all.filter(Files::isRegularFile).sorted().toList();
+    }
+  }
+}
