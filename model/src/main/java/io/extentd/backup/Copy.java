@@ -7,6 +7,7 @@ import io.extentd.ExtentException;
 import java.io.IOException;
 import java.nio.channels.ClosedByInterruptException;
 import java.nio.file.AccessDeniedException;
+import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
@@ -126,10 +127,12 @@ public final class Copy {
     if (message.contains("No space left") || message.contains("quota exceeded")) {
       return new ExtentException(ErrorCode.DISK_FULL, "no space is left for " + root, cause);
     }
-    String problem =
-        cause instanceof AccessDeniedException
-            ? "no permission to use " + message
-            : cause.toString();
+    String problem = cause.toString();
+    if (cause instanceof AccessDeniedException) {
+      problem = "no permission to use " + message;
+    } else if (cause instanceof FileAlreadyExistsException) {
+      problem = message + " is in the way; name another folder";
+    }
     return new ExtentException(ErrorCode.IO_ERROR, "cannot write " + root + ": " + problem, cause);
   }
 }

@@ -104,7 +104,8 @@ class BackupTest extends DaemonFixture {
         .hasMessageContaining("not empty");
     assertThat(assertRefused(ErrorCode.INVALID_ARGUMENT, () -> client.backup(file)))
         .hasMessageContaining("is a file");
-    assertRefused(ErrorCode.IO_ERROR, () -> client.backup(file.resolve("below")));
+    assertThat(assertRefused(ErrorCode.IO_ERROR, () -> client.backup(file.resolve("below"))))
+        .hasMessageNotContaining("Exception");
     assertThat(files(copy)).containsExactly(file);
 
     Files.delete(file);
