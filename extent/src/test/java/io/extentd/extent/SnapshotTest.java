@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
 import io.extentd.Ack;
+import io.extentd.AssignedKeys;
 import io.extentd.Batch;
+import io.extentd.Due;
 import io.extentd.ErrorCode;
 import io.extentd.Message;
 import io.extentd.Position;
@@ -52,49 +54,79 @@ class SnapshotTest {
   @MethodSource("seeds")
   void aSnapshotIsTheStoreAsItWasWhateverHappensBeforeItIsRead(int seed) throws IOException {
     Random random = new Random(seed);
-    RandomOperations operations = new RandomOperations(random, machine.clock);
-    List<Model> models = new ArrayList<>(List.of(Kind.values()).stream().map(Model::new).toList());
     List<Snapshot> snapshots = new ArrayList<>();
-    List<List<Model>> expected = new ArrayList<>();
+    List<List<Object>> expected = new ArrayList<>();
     for (int step = 0; step < 500; step++) {
       if (step % 100 == 0) {
-        models.forEach(model -> machine.open(model.kind).close());
+        expected.add(contents(machine));
         snapshots.add(machine.store().snapshot());
-        expected.add(List.copyOf(models));
       }
-      int which = random.nextInt(models.size());
-      models.set(which, changed(models.get(which), operations, random));
+      machine.clock.step(Duration.ofMillis(random.nextInt(10)));
+      change(Kind.values()[random.nextInt(Kind.values().length)], step, random);
     }
     for (int i = 0; i < snapshots.size(); i++) {
       try (Machine copy = copyOf(snapshots.get(i))) {
         assertThat(Examination.verify(copy).findings()).isEmpty();
-        for (Model model : expected.get(i)) {
-          ExtentStore extent = copy.open(model.kind);
-          assertThat(Machine.all(extent)).as("snapshot %d", i).isEqualTo(model.all());
-          assertThat(extent.info().messages()).isEqualTo(model.all().size());
-          assertThat(extent.info().sealed()).isEqualTo(model.sealed);
-          extent.delete();
+        assertThat(contents(copy)).as("snapshot %d", i).isEqualTo(expected.get(i));
+        for (Kind kind : Kind.values()) {
+          copy.open(kind).delete();
         }
       }
     }
     assertThat(damage).isEmpty();
   }
 
-  private Model changed(Model model, RandomOperations operations, Random random) {
-    machine.clock.step(Duration.ofMillis(random.nextInt(10)));
-    try (ExtentStore extent = machine.open(model.kind)) {
-      if (random.nextInt(80) == 0) {
-        extent.delete();
-        return new Model(model.kind);
+  private static List<Object> contents(Machine machine) {
+    List<Object> contents = new ArrayList<>();
+    for (Kind kind : Kind.values()) {
+      try (ExtentStore extent = machine.open(kind)) {
+        List<Message> messages = Machine.all(extent);
+        assertThat(extent.info().messages()).isEqualTo(messages.size());
+        contents.add(List.of(kind, messages, extent.info().sealed(), extent.consumers()));
       }
-      RandomOperations.Change change = operations.change(model);
-      if (RandomOperations.outcome(() -> change.real().apply(extent)) instanceof ErrorCode) {
-        return model;
-      }
-      Model after = model.copy();
-      change.model().apply(after);
-      return after;
     }
+    return contents;
+  }
+
+  private void change(Kind kind, int step, Random random) {
+    try (ExtentStore extent = machine.open(kind)) {
+      List<Message> messages = Machine.all(extent);
+      int choice = random.nextInt(80);
+      if (choice == 0 || (choice < 16 && extent.info().sealed())) {
+        extent.delete();
+      } else if (choice == 1) {
+        extent.seal();
+      } else if (choice < 24 && !messages.isEmpty()) {
+        long address = messages.get(random.nextInt(messages.size())).address();
+        if (choice < 8) {
+          extent.purge(address);
+        } else if (choice < 16 && kind != Kind.CHUNKY && !isDue(kind, address)) {
+          extent.cancel(address);
+        } else {
+          extent.commitAsync("reader", address).join();
+        }
+      } else if (!extent.info().sealed()) {
+        extent.put(randomBatch(kind, step, random));
+      }
+    }
+  }
+
+  private boolean isDue(Kind kind, long address) {
+    return kind == Kind.TIMER && !AssignedKeys.time(address).isAfter(machine.clock.instant());
+  }
+
+  private static Batch randomBatch(Kind kind, int step, Random random) {
+    Batch batch = new Batch();
+    for (int i = random.nextInt(5); i >= 0; i--) {
+      byte[] payload = new byte[random.nextInt(400)];
+      random.nextBytes(payload);
+      switch (kind) {
+        case TIMER -> batch.add(Due.after(Duration.ofMillis(random.nextInt(500))), payload);
+        case RANDOM -> batch.add(10L * step + i, payload);
+        default -> batch.add(payload);
+      }
+    }
+    return batch;
   }
 
   @ParameterizedTest
