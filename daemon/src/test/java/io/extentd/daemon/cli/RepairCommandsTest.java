@@ -137,6 +137,16 @@ class RepairCommandsTest {
     assertThat(extentd("verify").succeeds()).containsExactly("sound: 1 message in 1 extent");
   }
 
+  @Test
+  void foldersThatAreNotTheStoresArePassedOver() throws IOException {
+    fill();
+    for (String other : List.of("checkpoints", "index/old", "chunks/lost+found")) {
+      Files.createDirectories(data.resolve(other));
+    }
+    assertThat(extentd("dump", "--files").succeeds()).anyMatch(line -> line.contains(".chunk"));
+    extentd("compact").succeeds();
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"verify", "dump", "repair", "compact"})
   void aFolderInUseIsRefused(String command) {

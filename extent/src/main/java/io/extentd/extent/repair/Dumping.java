@@ -104,7 +104,7 @@ final class Dumping {
     if (extents.isEmpty() && selection.extent().isPresent()) {
       throw new ExtentException(
           ErrorCode.NOT_FOUND,
-          "%s has no extent %s; list them with extentd dump --extents"
+          "%s has no extent %s; to list them, give --extents and no extent"
               .formatted(folder.root(), selection.extent().get()));
     }
     return extents;

@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /**
  * A file in a data folder, as it lies on the disk.
@@ -20,20 +21,17 @@ import java.util.Optional;
  * @param version the format version in that preamble, or else 0
  */
 public record FolderFile(Path path, long bytes, Optional<FileKind> kind, int version) {
+  // Not the locks: a process loses its lock when it closes any descriptor of the file.
+  private static final Pattern OURS =
+      Pattern.compile(
+          "(checkpoint|manifest|stopped|repairing|next|[0-9a-f-]+\\.(journal|chunk|index|bubt))(\\..+)?");
+
   /** Lists the store's files. The root may be a mount point, with much else in it. */
   static List<FolderFile> list(DataFolder folder) throws IOException {
     List<FolderFile> files = new ArrayList<>();
-    Disk disk = folder.disk();
-    for (String name : disk.list(folder.root())) {
-      Path path = folder.root().resolve(name);
-      if (path.toString().startsWith(folder.checkpoint().toString())
-          || path.equals(folder.stopped())
-          || path.equals(folder.repairing())) {
-        read(disk, path).ifPresent(files::add);
-      }
-    }
-    for (Path directory : List.of(folder.journal(), folder.chunks(), folder.index())) {
-      files.addAll(list(disk, directory));
+    for (Path directory :
+        List.of(folder.root(), folder.journal(), folder.chunks(), folder.index())) {
+      files.addAll(list(folder.disk(), directory));
     }
     return files;
   }
@@ -41,8 +39,7 @@ public record FolderFile(Path path, long bytes, Optional<FileKind> kind, int ver
   static List<FolderFile> list(Disk disk, Path directory) throws IOException {
     List<FolderFile> files = new ArrayList<>();
     for (String name : disk.list(directory)) {
-      // A process loses its lock when it closes any descriptor of the file.
-      if (!name.equals("lock") && !name.equals("lost+found")) {
+      if (OURS.matcher(name).matches()) {
         read(disk, directory.resolve(name)).ifPresent(files::add);
       }
     }

@@ -68,6 +68,6 @@ final class StoppedStore {
     }
     throw new ExtentException(
         ErrorCode.NOT_FOUND,
-        folder.root() + " holds no store; name the folder that the daemon uses");
+        folder.root() + " holds no store; give --data the folder that the daemon uses");
   }
 }
