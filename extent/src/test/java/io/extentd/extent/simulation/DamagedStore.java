@@ -37,6 +37,10 @@ final class DamagedStore {
   DamagedStore(Random random) throws IOException {
     boolean killed = random.nextBoolean();
     disk = SPECIMENS.get(killed ? 1 : 0).copyDisk();
+    if (!killed) {
+      // The stop was long ago. If its mark were lost as well, a damaged journal would need repair.
+      disk.syncDirectory(Specimen.ROOT);
+    }
     String suffix = SUFFIXES.get(random.nextInt(SUFFIXES.size()));
     List<Path> files =
         disk.filesUnder(Specimen.ROOT).stream().filter(f -> f.toString().endsWith(suffix)).toList();

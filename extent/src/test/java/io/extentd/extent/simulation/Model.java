@@ -171,10 +171,15 @@ final class Model {
 
   Position putTimer(long dueMillis, byte[] payload) {
     long lowest = Math.max(AssignedKeys.firstAt(dueMillis), Math.max(floor, releasedEnd));
-    Long last = timerKeysEver.floor(AssignedKeys.lastAt(AssignedKeys.millis(lowest)));
-    long key = last == null ? lowest : Math.max(lowest, last + 1);
+    long key = freeTimerKey(lowest);
     timerKeysEver.add(key);
     return put(key, payload);
+  }
+
+  /** Returns the key after all of its millisecond's, or of the next if that has none left. */
+  private long freeTimerKey(long lowest) {
+    Long last = timerKeysEver.floor(AssignedKeys.lastAt(AssignedKeys.millis(lowest)));
+    return last == null || last < lowest ? lowest : freeTimerKey(last + 1);
   }
 
   /** Releases the timers that are due, and returns where a stream that starts after them is. */

@@ -95,7 +95,9 @@ final class RepairScenario implements Scenario {
   private void checkMended(SimulatedDisk left) throws IOException {
     assertTrue(!expected.setsAside || damaged.isSetAsideOn(left), "the damaged file is kept");
     if (expected.verifies) {
-      assertEquals(List.of(), DamagedStore.verify(left.kill()));
+      List<Finding> findings = DamagedStore.verify(left.kill());
+      findings.removeIf(this::staysUntilACheckpoint);
+      assertEquals(List.of(), findings);
     }
     Map<Kind, List<Message>> found = DamagedStore.read(left.kill());
     assertTrue(found.get(Kind.CHUNKY).containsAll(putSince), "the puts after the mending");
@@ -106,6 +108,15 @@ final class RepairScenario implements Scenario {
       assertEquals(expected.contents, found);
     }
     history.count("mended stores checked");
+  }
+
+  /** A start reads past the damaged header of a segment in use, and leaves it as it is. */
+  private boolean staysUntilACheckpoint(Finding finding) {
+    return !byRepair
+        && !expected.setsAside
+        && finding instanceof Finding.Damage damage
+        && damage.file().equals(damaged.file)
+        && damage.file().toString().endsWith(".journal");
   }
 
   private void checkNoSilentLoss(SimulatedDisk copy) {
