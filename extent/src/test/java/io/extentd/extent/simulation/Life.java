@@ -34,6 +34,7 @@ final class Life {
   private final Phaser steps = new Phaser(1);
   private volatile boolean recovered;
   private volatile boolean hadFault;
+  private volatile boolean lackedRoom;
   private volatile boolean syncFailed;
 
   Life(SimulatedDisk disk, Random random, History history) {
@@ -41,7 +42,8 @@ final class Life {
     this.random = random;
     this.history = history;
     plan = new Random(random.nextLong());
-    hadFault = disk.space(Path.of("/")).totalBytes() != Long.MAX_VALUE;
+    lackedRoom = disk.space(Path.of("/")).totalBytes() != Long.MAX_VALUE;
+    hadFault = lackedRoom;
     disk.intercept(this::before);
     disk.interceptReads(this::beforeRead);
   }
@@ -98,6 +100,10 @@ final class Life {
   /** Returns whether anything has gone wrong that may make a request fail. */
   boolean hadFault() {
     return hadFault;
+  }
+
+  boolean lackedRoom() {
+    return lackedRoom;
   }
 
   boolean syncFailed() {
@@ -163,6 +169,9 @@ final class Life {
       return;
     }
     hadFault = true;
+    if (trigger.fault == Fault.FULL_DISK || trigger.fault == Fault.NO_ROOM) {
+      lackedRoom = true;
+    }
     switch (trigger.fault) {
       case FULL_DISK -> fill(disk, trigger.random);
       case NO_ROOM -> throw new DiskFullException(path);

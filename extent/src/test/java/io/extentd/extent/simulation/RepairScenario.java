@@ -152,7 +152,8 @@ final class RepairScenario implements Scenario {
     } else if (!byRepair || life.random.nextInt(8) == 0) {
       store = DamagedStore.start(life.disk);
       history.note("started", "");
-      mended = true;
+      // Without room, a start leaves the rebuilding of a file for later.
+      mended |= !life.lackedRoom();
     }
   }
 
