@@ -12,6 +12,7 @@ import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Random;
 import org.junit.jupiter.api.AfterEach;
@@ -61,6 +62,27 @@ class FullDiskStartTest {
     machine.close();
     machine.cutPower(new Random(1));
     assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("one", "two", "3");
+  }
+
+  @Test
+  void aDamagedCheckpointIsKeptThoughThereIsNoRoomToRenameIt() throws IOException {
+    machine.open(Kind.CHUNKY).put(bytes("one"));
+    machine.close();
+    Path checkpoint = Machine.ROOT.resolve("checkpoint");
+    machine.flipBit(checkpoint, 20);
+    ByteBuffer damaged = machine.disk.readAll(checkpoint);
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == SimulatedDisk.Call.RENAME && path.equals(checkpoint)) {
+            throw new DiskFullException(path);
+          }
+        });
+
+    refused(ErrorCode.DISK_FULL, machine::store);
+
+    machine.disk.intercept((call, path) -> {});
+    assertThat(Machine.texts(machine.open(Kind.CHUNKY))).containsExactly("one");
+    assertThat(machine.disk.readAll(Path.of(checkpoint + ".damaged"))).isEqualTo(damaged);
   }
 
   @Test

@@ -89,8 +89,9 @@ public final class CheckpointFiles {
     }
     damage.forEach(found -> LOG.warn("Rebuilding {}: {}", found.file(), found.problem()));
     for (Path file : lacking) {
+      // This cannot wait for room, since the next checkpoint would overwrite the damaged file.
+      Quarantine.move(folder.disk(), file);
       try {
-        Quarantine.move(folder.disk(), file);
         folder.disk().replace(file, FileKind.CHECKPOINT.wrapInParts(view(body.get())));
       } catch (DiskFullException e) {
         LOG.warn("No room for {}; the next checkpoint writes it", file);
