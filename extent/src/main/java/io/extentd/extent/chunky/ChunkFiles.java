@@ -103,6 +103,12 @@ final class ChunkFiles {
     }
   }
 
+  boolean hasHeader(ChunkId id) throws IOException {
+    try (DiskFile file = disk.open(path(id), Disk.Mode.READ)) {
+      return ChunkHeader.isIntact(file, id, path(id));
+    }
+  }
+
   private Lease lease(Key key) throws IOException {
     long evictionsBefore;
     synchronized (this) {

@@ -126,7 +126,11 @@ public final class Chunky implements AutoCloseable {
 
   private void saveIndex(Chunk chunk) {
     try {
-      indexes.save(chunk);
+      // A replay makes a purged chunk again, perhaps without its start, before it gets to the
+      // purge.
+      if (files.hasHeader(chunk.id())) {
+        indexes.save(chunk);
+      }
     } catch (IOException | ExtentException e) {
       LOG.debug("Cannot save the index of {}; readers will build it", files.path(chunk.id()), e);
     }
