@@ -20,7 +20,7 @@ final class RangeScan implements Spliterator<Entry> {
     this.reverse = reverse;
   }
 
-  /** Returns a stream that closes the scanner at its end, or when it is closed itself. */
+  /** Returns a stream that closes the scanner at its end, when a read fails, or when closed. */
   static Stream<Entry> stream(EntryScanner scanner, Range range, boolean reverse) {
     RangeScan scan = new RangeScan(scanner, range, reverse);
     return StreamSupport.stream(scan, false).onClose(scan::close);
@@ -31,13 +31,19 @@ final class RangeScan implements Spliterator<Entry> {
     if (ended) {
       return false;
     }
-    if (!move()) {
-      close();
-      ended = true;
-      return false;
+    Entry entry = null;
+    try {
+      entry = move() ? scanner.entry() : null;
+    } finally {
+      if (entry == null) {
+        close();
+        ended = true;
+      }
     }
-    action.accept(scanner.entry());
-    return true;
+    if (entry != null) {
+      action.accept(entry);
+    }
+    return entry != null;
   }
 
   private boolean move() {
