@@ -5,11 +5,11 @@ import java.nio.ByteBuffer;
 
 /**
  * A reader's view of one checked block: in a mapping, or in a buffer of its own. At least {@link
- * #SLACK_BYTES} can be read past its end, so that keys can be copied a word at a time. Not
- * thread-safe.
+ * #SLACK_BYTES} can be read past its end, so that keys can be copied a word at a time, and the five
+ * numbers of an entry need one check of bounds. Not thread-safe.
  */
 class Block {
-  static final int SLACK_BYTES = Long.BYTES;
+  static final int SLACK_BYTES = 5 * Long.BYTES;
   private static final ByteBuffer NONE = Buffers.heap(0);
 
   ByteBuffer bytes = NONE;

@@ -311,8 +311,8 @@ final class BlockCursor extends Block {
     }
     requireKey(shared, suffix);
     keyLength = shared + suffix;
-    if (keyLength + SLACK_BYTES > key.length) {
-      key = Arrays.copyOf(key, 2 * keyLength + SLACK_BYTES);
+    if (keyLength + Long.BYTES > key.length) {
+      key = Arrays.copyOf(key, 2 * keyLength + Long.BYTES);
     }
     for (int done = 0; done < suffix; done += Long.BYTES) {
       WORD.set(key, shared + done, bytes.getLong(nextEntry + done));
@@ -346,7 +346,6 @@ final class BlockCursor extends Block {
 
   /** Takes a number of up to 8 bytes from one word, which spares it a loop. */
   private long varint() {
-    require(nextEntry < valuesStart);
     long word = bytes.getLong(nextEntry);
     if ((word & 0x80) == 0) {
       nextEntry++;
