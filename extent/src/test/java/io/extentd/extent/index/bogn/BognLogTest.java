@@ -15,7 +15,6 @@ import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.Map;
 import java.util.Random;
-import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
@@ -137,7 +136,7 @@ class BognLogTest extends BognFixture {
     open(apart);
     put(0, 10, 1);
     try (Gate flush = new Gate(disk, "bogn-flush")) {
-      CompletableFuture<Void> unused = index.commit(NO_DATA);
+      index.commit(NO_DATA);
       flush.awaitArrival();
       disk.intercept(this::failASyncThatStoresItsRecord);
       assertFails(ErrorCode.IO_ERROR, () -> put(10, 20, 1));
