@@ -55,7 +55,7 @@ final class BlockCursor extends Block {
 
   /** Turns to a block, which is then to be positioned in. */
   void load(BlockPointer block, boolean mapped) {
-    if (block.offset() != fileOffset) {
+    if (fileOffset < 0 || block.offset() != fileOffset) {
       file.load(block, mapped, this);
       restarts = bytes.getInt(start + RESTART_COUNT_OFFSET);
       int keysBytes = bytes.getInt(start + KEYS_SIZE_OFFSET);
