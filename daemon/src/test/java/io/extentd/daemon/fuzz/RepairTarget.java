@@ -32,6 +32,12 @@ final class RepairTarget extends Target {
     return seeds;
   }
 
+  /** It opens the store offline twice, which takes a key filter of 32 MiB whatever the input. */
+  @Override
+  long maxAllocatedBytes() {
+    return 2 * super.maxAllocatedBytes();
+  }
+
   @Override
   boolean accepts(byte[] input) throws IOException {
     if (input.length == 0) {

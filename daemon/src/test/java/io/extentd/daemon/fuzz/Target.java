@@ -35,7 +35,6 @@ abstract class Target implements AutoCloseable {
               Map.entry("bubt", () -> new BubtTarget(false)),
               Map.entry("bubt-values", () -> new BubtTarget(true))));
 
-  private static final long MAX_ALLOCATED_BYTES = 64 << 20;
   private static final ThreadMXBean THREADS = (ThreadMXBean) ManagementFactory.getThreadMXBean();
   private static final List<BufferPoolMXBean> POOLS =
       ManagementFactory.getPlatformMXBeans(BufferPoolMXBean.class);
@@ -46,15 +45,19 @@ abstract class Target implements AutoCloseable {
   /** Returns whether the input was accepted; throws if it was neither that nor refused by name. */
   abstract boolean accepts(byte[] input) throws IOException;
 
+  long maxAllocatedBytes() {
+    return 64 << 20;
+  }
+
   /** As {@link #accepts}, within a bound on memory. */
   final boolean run(byte[] input) throws IOException {
     long before = allocatedBytes();
     boolean accepted = accepts(input.clone());
-    if (allocatedBytes() - before >= MAX_ALLOCATED_BYTES) {
+    if (allocatedBytes() - before >= maxAllocatedBytes()) {
       // Loading a class allocates too, and much under Jazzer, but only once.
       before = allocatedBytes();
       accepts(input.clone());
-      assertThat(allocatedBytes() - before).as("bytes allocated").isLessThan(MAX_ALLOCATED_BYTES);
+      assertThat(allocatedBytes() - before).as("bytes allocated").isLessThan(maxAllocatedBytes());
     }
     return accepted;
   }
