@@ -61,7 +61,10 @@ public final class ChunkRepair {
         : index.damage();
   }
 
-  /** Mends an extent's files, given those that a check found damaged, and returns what is left. */
+  /**
+   * Mends an extent's files, given those that a check found damaged, and returns what is left. The
+   * caller syncs their directory.
+   */
   public ChunkyContents mend(ChunkyContents contents, Set<Path> damaged) throws IOException {
     List<Chunk> kept = new ArrayList<>();
     for (Chunk chunk : contents.chunks()) {
@@ -92,7 +95,6 @@ public final class ChunkRepair {
       }
       pieces.add(run.chunk());
     }
-    files.disk.syncDirectory(files.directory);
     return pieces;
   }
 

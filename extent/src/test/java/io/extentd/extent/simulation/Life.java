@@ -30,8 +30,11 @@ final class Life {
   private final History history;
   private final Thread caller = Thread.currentThread();
   private final Random plan;
+  private final long aimSeed;
   private final List<Trigger> triggers = new ArrayList<>();
+  private final List<Trigger> heldBack = new ArrayList<>();
   private final Phaser steps = new Phaser(1);
+  private volatile boolean aiming;
   private volatile boolean recovered;
   private volatile boolean hadFault;
   private volatile boolean lackedRoom;
@@ -41,7 +44,9 @@ final class Life {
     this.disk = disk;
     this.random = random;
     this.history = history;
-    plan = new Random(random.nextLong());
+    long planSeed = random.nextLong();
+    plan = new Random(planSeed);
+    aimSeed = ~planSeed;
     lackedRoom = disk.space(Path.of("/")).totalBytes() != Long.MAX_VALUE;
     hadFault = lackedRoom;
     disk.intercept(this::before);
@@ -59,6 +64,13 @@ final class Life {
     for (int left = plan.nextInt(3) == 0 ? 0 : plan.nextInt(5); left > 0; left--) {
       triggers.add(Trigger.aimed(Fault.draw(plan), targets, new Random(plan.nextLong())));
     }
+    // It takes no draw from the plan, so that a run is the same until it is aimed.
+    heldBack.add(Trigger.crashSoon(new Random(aimSeed)));
+  }
+
+  /** Lets a crash strike within the next calls, if faults are planned. */
+  void aim() {
+    aiming = true;
   }
 
   /** Leaves a disk little room, or none. */
@@ -143,6 +155,9 @@ final class Life {
       if (trigger.strikes(call, path, recovered)) {
         strike(trigger, call, path);
       }
+    }
+    if (aiming && heldBack.stream().anyMatch(crash -> crash.strikes(call, path, recovered))) {
+      crash("soon after a suspect sync");
     }
   }
 

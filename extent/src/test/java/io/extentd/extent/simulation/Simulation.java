@@ -14,7 +14,6 @@ import java.util.concurrent.ExecutionException;
 import java.util.concurrent.FutureTask;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.BooleanSupplier;
 import org.agrona.collections.Hashing;
 
 /**
@@ -30,15 +29,15 @@ final class Simulation {
   final long seed;
 
   private final Random random;
-  private final BooleanSupplier ignoresSync;
+  private final Suspect suspect;
   private final History history;
   private final Scenario scenario;
   private SimulatedDisk disk = new SimulatedDisk();
   private int powerCuts;
 
-  Simulation(long seed, Counts counts, BooleanSupplier ignoresSync) {
+  Simulation(long seed, Counts counts, Suspect suspect) {
     this.seed = seed;
-    this.ignoresSync = ignoresSync;
+    this.suspect = suspect;
     random = new Random(Hashing.hash(seed));
     history = new History(counts);
     scenario = Subject.of(seed).scenario(new Random(random.nextLong()), history);
@@ -92,7 +91,7 @@ final class Simulation {
   }
 
   private void live(Life life, int steps, boolean crashes) {
-    disk.ignoreSyncs(ignoresSync);
+    disk.ignoreSyncs(() -> suspect.ignoresSyncIn(life));
     try {
       scenario.open(life);
       life.recovered();

@@ -39,7 +39,7 @@ class SimulationTest {
 
     List<Campaign.Failure> failures =
         Campaign.run(
-            seeds().mapToObj(seed -> new Simulation(seed, counts, () -> false)),
+            seeds().mapToObj(seed -> new Simulation(seed, counts, Suspect.NONE)),
             CUTS == null ? 1 : MOST_FAILURES);
 
     if (CUTS != null) {
@@ -76,7 +76,7 @@ class SimulationTest {
 
   @Test
   void aDiskThatIgnoresSyncsIsCaughtAndTheSeedIsNamed() throws Exception {
-    Simulation simulation = new Simulation(-10, new Counts(), () -> true);
+    Simulation simulation = new Simulation(-10, new Counts(), new Suspect(() -> true, true, false));
 
     AssertionError report = simulation.report(simulation.run().orElseThrow());
 

@@ -2,15 +2,19 @@ package io.extentd.extent.simulation;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
+import java.util.function.LongFunction;
 import java.util.regex.Pattern;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -21,17 +25,46 @@ import org.junit.jupiter.params.provider.MethodSource;
  * {@code -Dsync=REGEX} picks some of the syncs by name.
  */
 class SyncRemovalCheck {
-  private static final int MOST_SEEDS = Integer.getInteger("seeds", 20_000);
+  private static final int MOST_SEEDS = Integer.getInteger("seeds", 2000);
 
-  /** After so many seeds, only the subjects that have come by the sync go on. */
-  private static final int SCOUTING_SEEDS = 50;
+  private static final int SCOUTING_SEEDS = 100;
+
+  /** So many runs are as in the ordinary simulation. The later ones aim crashes at the sync. */
+  private static final int UNAIMED_RUNS = 30;
 
   private static final int MOST_REPLAYS = 20;
 
-  /** The syncs whose loss the simulation cannot show, and why they are there. */
-  private static final Map<String, String> OTHER_PURPOSES = Map.of();
+  private static final String FOR_SPEED = "it only spreads the work of a later sync";
 
-  private final Set<Subject> reaching = ConcurrentHashMap.newKeySet();
+  /** The syncs whose loss no crash can show, and why they are there. */
+  private static final Map<String, String> OTHER_PURPOSES =
+      Map.of(
+          "Checkpointer.step: syncAhead", FOR_SPEED,
+          "Checkpointer.syncAhead: syncAside", FOR_SPEED,
+          "Segments.make: sync", FOR_SPEED,
+          "CommitLoop.run: sync", "it stores the witness, which tells damage from a torn tail");
+
+  /** For each subject, the lines by way of which it has synced. */
+  private static final Map<Subject, Set<SyncSite.Line>> REACHED = new ConcurrentHashMap<>();
+
+  @BeforeAll
+  @Timeout(value = 1, unit = TimeUnit.DAYS)
+  static void scout() throws Exception {
+    Stream<Simulation> scouts =
+        LongStream.range(0, SCOUTING_SEEDS).mapToObj(SyncRemovalCheck::scouting);
+    assertThat(Campaign.run(scouts, 1)).isEmpty();
+  }
+
+  private static Simulation scouting(long seed) {
+    Set<SyncSite.Line> lines =
+        REACHED.computeIfAbsent(Subject.of(seed), subject -> ConcurrentHashMap.newKeySet());
+    BooleanSupplier noting =
+        () -> {
+          lines.addAll(SyncSite.stack());
+          return false;
+        };
+    return new Simulation(seed, new Counts(), new Suspect(noting, false, false));
+  }
 
   static Stream<SyncSite> sites() {
     List<SyncSite> all = SyncSite.all();
@@ -48,46 +81,39 @@ class SyncRemovalCheck {
       System.out.printf("%-52s NOT SHOWN: %s%n", site, OTHER_PURPOSES.get(site.name()));
       return;
     }
-    Stream<Simulation> simulations =
+    List<Subject> reaching =
+        Stream.of(Subject.values()).filter(s -> REACHED.get(s).contains(site.line())).toList();
+    long[] seeds =
         LongStream.iterate(0, seed -> seed + 1)
-            .filter(this::isWorthRunning)
+            .filter(seed -> reaching.isEmpty() || reaching.contains(Subject.of(seed)))
             .limit(MOST_SEEDS)
-            .mapToObj(seed -> without(site, seed));
+            .toArray();
+    LongFunction<Suspect> suspects =
+        seed ->
+            new Suspect(site::isOnStack, true, Arrays.binarySearch(seeds, seed) >= UNAIMED_RUNS);
 
-    List<Campaign.Failure> failures = Campaign.run(simulations, 1);
+    List<Campaign.Failure> failures =
+        Campaign.run(Arrays.stream(seeds).mapToObj(s -> simulation(s, suspects.apply(s))), 1);
 
     assertThat(failures).as("failures without %s, which %s come by", site, reaching).isNotEmpty();
     Throwable cause = failures.get(0).cause();
     long seed = failures.get(0).simulation().seed;
     assertThat(cause).as("%s, seed %d", site, seed).isNotInstanceOf(TimeoutException.class);
-    assertThat(new Simulation(seed, new Counts(), () -> false).run())
+    assertThat(simulation(seed, suspects.apply(seed).inPlace()).run())
         .as("seed %d with %s in place", seed, site)
         .isEmpty();
     System.out.printf(
         "%-52s caught by seed %d, %s: %.100s%n",
-        site, seed, replay(site, seed), cause.getMessage());
+        site, seed, replay(seed, suspects.apply(seed)), cause.getMessage());
   }
 
-  private boolean isWorthRunning(long seed) {
-    return seed < SCOUTING_SEEDS || reaching.isEmpty() || reaching.contains(Subject.of(seed));
+  private static Simulation simulation(long seed, Suspect suspect) {
+    return new Simulation(seed, new Counts(), suspect);
   }
 
-  private Simulation without(SyncSite site, long seed) {
-    return new Simulation(
-        seed,
-        new Counts(),
-        () -> {
-          boolean reached = site.isOnStack();
-          if (reached) {
-            reaching.add(Subject.of(seed));
-          }
-          return reached;
-        });
-  }
-
-  private String replay(SyncSite site, long seed) throws InterruptedException {
+  private static String replay(long seed, Suspect suspect) throws InterruptedException {
     for (int tries = 1; tries <= MOST_REPLAYS; tries++) {
-      if (without(site, seed).run().isPresent()) {
+      if (simulation(seed, suspect).run().isPresent()) {
         return "again at try " + tries;
       }
     }

@@ -17,7 +17,9 @@ import java.util.regex.Pattern;
  *
  * @param name the caller, what it calls, and which of such calls in it this is, if not the first
  */
-record SyncSite(String name, String className, int line) {
+record SyncSite(String name, Line line) {
+  record Line(String className, int number) {}
+
   private static final Pattern SYNC = Pattern.compile("sync([A-Z]\\w*)?");
 
   /** These ask the commit thread for a sync, or are the system call itself. */
@@ -43,8 +45,7 @@ record SyncSite(String name, String className, int line) {
                   sites.add(
                       new SyncSite(
                           count == 1 ? name : name + " #" + count,
-                          call.getOriginOwner().getName(),
-                          call.getLineNumber()));
+                          new Line(call.getOriginOwner().getName(), call.getLineNumber())));
                 });
     return sites;
   }
@@ -57,13 +58,19 @@ record SyncSite(String name, String className, int line) {
         + call.getName();
   }
 
-  /** Returns whether the current thread has come by way of this line. */
-  boolean isOnStack() {
+  /** Returns the lines by way of which the current thread has come. */
+  static List<Line> stack() {
     return StackWalker.getInstance()
-        .walk(
-            frames ->
-                frames.anyMatch(
-                    f -> f.getClassName().equals(className) && f.getLineNumber() == line));
+        .walk(frames -> frames.map(f -> new Line(f.getClassName(), f.getLineNumber())).toList());
+  }
+
+  /** As a look in {@link #stack}, but it spares most frames the cost of finding their line. */
+  boolean isOnStack() {
+    return StackWalker.getInstance().walk(frames -> frames.anyMatch(this::isAt));
+  }
+
+  private boolean isAt(StackWalker.StackFrame frame) {
+    return frame.getClassName().equals(line.className) && frame.getLineNumber() == line.number;
   }
 
   @Override

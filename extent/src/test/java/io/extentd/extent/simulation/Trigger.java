@@ -50,6 +50,11 @@ final class Trigger {
     return new Trigger(Fault.CRASH, Fault.CRASH.calls, "", true, calls, random);
   }
 
+  /** Draws a crash that most often comes within a few calls, and sometimes after hundreds. */
+  static Trigger crashSoon(Random random) {
+    return new Trigger(Fault.CRASH, Fault.CRASH.calls, "", false, 4 << random.nextInt(7), random);
+  }
+
   /** Most is in doubt just before a sync, so those are drawn more often. */
   private static Call drawCall(Fault fault, Random random) {
     Call first = fault.calls.get(random.nextInt(fault.calls.size()));
