@@ -1,8 +1,8 @@
 package io.extentd.bench.soak;
 
 /**
- * Something that the daemon uses, which must stay level. Between two stretches its median may rise
- * by a tenth, or by its slack if that is more.
+ * Something that the daemon uses, which must stay level. Between two stretches its mean may rise by
+ * a tenth, or by its slack if that is more.
  */
 enum Gauge {
   MEMORY("anonymous memory, MiB", 8),

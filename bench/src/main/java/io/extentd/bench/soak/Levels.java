@@ -22,14 +22,14 @@ final class Levels {
   }
 
   private boolean hasGrown(Gauge gauge) {
-    double later = Math.max(median(gauge, Phase.LATER), median(gauge, Phase.LAST));
-    return gauge.hasGrown(median(gauge, Phase.EARLIER), later);
+    double later = Math.max(mean(gauge, Phase.LATER), mean(gauge, Phase.LAST));
+    return gauge.hasGrown(mean(gauge, Phase.EARLIER), later);
   }
 
-  /** Returns the medians that are compared, and the highest reading, in Markdown. */
+  /** Returns the means that are compared, and the highest reading, in Markdown. */
   String table() {
     StringBuilder table =
-        new StringBuilder("| median of | earlier | later | after more kills | peak |\n");
+        new StringBuilder("| mean of | earlier | later | after more kills | peak |\n");
     table.append("| --- | --- | --- | --- | --- |\n");
     for (Gauge gauge : Gauge.values()) {
       table.append(
@@ -37,17 +37,17 @@ final class Levels {
               Locale.ROOT,
               "| %s | %.1f | %.1f | %.1f | %.1f |\n",
               gauge.title,
-              median(gauge, Phase.EARLIER),
-              median(gauge, Phase.LATER),
-              median(gauge, Phase.LAST),
+              mean(gauge, Phase.EARLIER),
+              mean(gauge, Phase.LATER),
+              mean(gauge, Phase.LAST),
               Arrays.stream(readings(gauge, Phase.values())).max().orElseThrow()));
     }
     return table.toString();
   }
 
-  private double median(Gauge gauge, Phase phase) {
-    double[] sorted = readings(gauge, phase);
-    return sorted[sorted.length / 2];
+  /** Memory swings between two levels, and a median would jump from one to the other. */
+  private double mean(Gauge gauge, Phase phase) {
+    return Arrays.stream(readings(gauge, phase)).average().orElseThrow();
   }
 
   private double[] readings(Gauge gauge, Phase... phases) {
@@ -56,7 +56,6 @@ final class Levels {
         .map(sample -> sample.readings.get(gauge))
         .filter(Objects::nonNull)
         .mapToDouble(Double::doubleValue)
-        .sorted()
         .toArray();
   }
 }
