@@ -32,9 +32,6 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private static final ThrottledLog EVICTIONS = new ThrottledLog(LOG, Level.WARN, System::nanoTime);
   private static final int LINGER_SECONDS = 1;
 
-  /** After this many requests the socket is not read again until the others have had a turn. */
-  private static final int REQUESTS_IN_A_TURN = 128;
-
   private enum State {
     AWAITING_HELLO,
     /** The hello is taken, and waits for the client's previous connection to end. */
@@ -53,11 +50,11 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final SocketChannel channel;
   private final Inbox inbox;
   private final Session session;
+  private final Turns turns;
   private final CompletableFuture<@Nullable Void> closed = new CompletableFuture<>();
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
   private State state = State.AWAITING_HELLO;
   private int requestsInFlight;
-  private int requestsInTurn;
   private long bytesInFlight;
   private long lastReadNanos = System.nanoTime();
   private boolean taking;
@@ -70,6 +67,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     this.outbox = new Outbox(this, channel, shared);
     this.reads = new Reads(this, shared);
     this.session = new Session(this);
+    this.turns = new Turns(channel, shared.awaitingTurn, () -> guard(this::takeRequests));
     channel.config().setRecvByteBufAllocator(inbox.readSizes());
   }
 
@@ -132,15 +130,11 @@ final class Connection extends ChannelInboundHandlerAdapter {
     lastReadNanos = System.nanoTime();
     inbox.add((ByteBuf) bytes, lastReadNanos);
     takeRequests();
-    if (requestsInTurn >= REQUESTS_IN_A_TURN) {
-      channel.config().setAutoRead(false);
-    }
   }
 
   @Override
   public void channelReadComplete(ChannelHandlerContext context) {
-    requestsInTurn = 0;
-    channel.config().setAutoRead(!paused);
+    turns.passed();
   }
 
   /** Takes the requests that have arrived, and stops reading if some must wait. */
@@ -176,7 +170,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
         requestsInFlight < shared.settings.maxRequestsInFlight
             && bytesInFlight < shared.settings.maxBytesInFlight
             && !shared.requestMemory.isExhausted();
-    return inbox.hasAdmittedFrame() || (outbox.hasRoom() && (requestsInFlight == 0 || belowLimits));
+    return inbox.hasAdmittedFrame()
+        || (!turns.isWaiting() && outbox.hasRoom() && (requestsInFlight == 0 || belowLimits));
   }
 
   private void setPaused(boolean pause) {
@@ -196,8 +191,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private void take(Frame frame) {
     Request request = new Request(this, frame, System.nanoTime());
     requestsInFlight++;
-    requestsInTurn++;
-    bytesInFlight += request.costBytes;
+    turns.count();
+    bytesInFlight += request.costBytes();
     if (state == State.SERVING) {
       session.serve(request, frame);
       return;
@@ -221,10 +216,16 @@ final class Connection extends ChannelInboundHandlerAdapter {
     hello.answer(welcome);
   }
 
+  /** Adds to the cost of a request under way. */
+  void charge(long bytes) {
+    bytesInFlight += bytes;
+    shared.requestMemory.take(bytes);
+  }
+
   void finished(Request request) {
     requestsInFlight--;
-    bytesInFlight -= request.costBytes;
-    shared.requestMemory.give(request.costBytes);
+    bytesInFlight -= request.costBytes();
+    shared.requestMemory.give(request.costBytes());
     shared.metrics.answered(request.type, System.nanoTime() - request.startNanos);
     takeRequests();
     checkEnd();

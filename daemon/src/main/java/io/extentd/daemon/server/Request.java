@@ -13,10 +13,10 @@ import org.jspecify.annotations.Nullable;
 final class Request {
   final @Nullable FrameType type;
   final long id;
-  final long costBytes;
   final long startNanos;
 
   private final Connection connection;
+  private long costBytes;
 
   Request(Connection connection, Frame frame, long startNanos) {
     this.connection = connection;
@@ -24,6 +24,17 @@ final class Request {
     this.id = frame.id();
     this.costBytes = Inbox.cost(frame);
     this.startNanos = startNanos;
+  }
+
+  /** Returns what it counts against the limits on what is in flight. */
+  long costBytes() {
+    return costBytes;
+  }
+
+  /** Counts more than its frame's size. */
+  void charge(long bytes) {
+    costBytes += bytes;
+    connection.charge(bytes);
   }
 
   void answer(Fields fields) {

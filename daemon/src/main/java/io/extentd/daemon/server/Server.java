@@ -32,12 +32,14 @@ public final class Server implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Server.class);
 
   private final Shared shared;
+  private final EventLoopGroup acceptor;
   private final EventLoopGroup loops;
   private final Channel listener;
   private final InetSocketAddress address;
 
-  private Server(Shared shared, EventLoopGroup loops, Channel listener) {
+  private Server(Shared shared, EventLoopGroup acceptor, EventLoopGroup loops, Channel listener) {
     this.shared = shared;
+    this.acceptor = acceptor;
     this.loops = loops;
     this.listener = listener;
     this.address = (InetSocketAddress) listener.localAddress();
@@ -67,14 +69,13 @@ public final class Server implements AutoCloseable {
       throw cannotListen(address, "the host is unknown");
     }
     Shared shared = new Shared(store, checked, metrics);
-    EventLoopGroup loops =
-        new MultiThreadIoEventLoopGroup(
-            checked.threads,
-            new DefaultThreadFactory("extentd-loop"),
-            checked.transport.handlers());
-    ChannelFuture bound = bootstrap(shared, loops).bind(address).awaitUninterruptibly();
+    // With epoll a loop accepts one socket in a pass, so a busy one would keep a crowd waiting.
+    EventLoopGroup acceptor = loops(1, "extentd-accept", checked.transport);
+    EventLoopGroup loops = loops(checked.threads, "extentd-loop", checked.transport);
+    ChannelFuture bound = bootstrap(shared, acceptor, loops).bind(address).awaitUninterruptibly();
     if (!bound.isSuccess()) {
       shared.readers.shutdown();
+      acceptor.shutdownGracefully(0, 0, SECONDS);
       loops.shutdownGracefully(0, 0, SECONDS);
       throw cannotListen(address, String.valueOf(bound.cause().getMessage()));
     }
@@ -83,12 +84,18 @@ public final class Server implements AutoCloseable {
           "the limit on open files (ulimit -n) allows {} connections", shared.admission.limit());
     }
     loops.scheduleWithFixedDelay(SpareBuffers::releaseIdle, 1, 1, SECONDS);
-    return new Server(shared, loops, bound.channel());
+    return new Server(shared, acceptor, loops, bound.channel());
   }
 
-  private static ServerBootstrap bootstrap(Shared shared, EventLoopGroup loops) {
+  private static EventLoopGroup loops(int threads, String name, Transport transport) {
+    return new MultiThreadIoEventLoopGroup(
+        threads, new DefaultThreadFactory(name), transport.handlers());
+  }
+
+  private static ServerBootstrap bootstrap(
+      Shared shared, EventLoopGroup acceptor, EventLoopGroup loops) {
     return new ServerBootstrap()
-        .group(loops)
+        .group(acceptor, loops)
         .channel(shared.settings.transport.listener())
         .option(ChannelOption.SO_REUSEADDR, true)
         .handler(shared.admission)
@@ -142,6 +149,7 @@ public final class Server implements AutoCloseable {
     // Not shutdownNow: an interrupt would close a file that the store still uses.
     shared.readers.shutdown();
     loops.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+    acceptor.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
     SpareBuffers.releaseAll();
   }
 }

@@ -1,5 +1,6 @@
 package io.extentd.daemon.server;
 
+import io.extentd.Engine;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -9,6 +10,7 @@ import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.extent.ExtentStore;
 import io.extentd.extent.StoreManager;
+import io.extentd.format.BatchFormat;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.FieldReader;
 import io.extentd.protocol.Fields;
@@ -18,6 +20,7 @@ import io.extentd.protocol.Requests;
 import io.extentd.protocol.Requests.Numbered;
 import io.extentd.protocol.Requests.Plain;
 import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
@@ -32,6 +35,9 @@ final class Session {
 
   // The most that an extent or a consumer takes in an answer, with the longest name.
   private static final int LIST_ENTRY_BYTES = 384;
+
+  // Rockstor works on each message, so by size alone tiny ones could queue seconds of commits.
+  private static final int INDEXED_MESSAGE_BYTES = 128;
 
   private final Connection connection;
   private final Shared shared;
@@ -134,8 +140,13 @@ final class Session {
     Requests.Put put = Requests.Put.read(frame.fields());
     ByteBuffer batch = frame.data();
     int bytes = batch.remaining();
-    CompletableFuture<Positions> stored =
-        extent(put.handle()).putEncoded(batch, put.ack(), put.tag());
+    ExtentStore extent = extent(put.handle());
+    if (extent.engine() == Engine.ROCKSTOR && bytes >= BatchFormat.HEADER_BYTES) {
+      // The count is not checked yet, but no message takes less than a byte.
+      int claimed = BatchFormat.count(batch.slice().order(ByteOrder.LITTLE_ENDIAN), 0);
+      request.charge((long) Math.max(0, Math.min(claimed, bytes)) * INDEXED_MESSAGE_BYTES);
+    }
+    CompletableFuture<Positions> stored = extent.putEncoded(batch, put.ack(), put.tag());
     request.answerAfter(
         stored.whenComplete((positions, failure) -> frame.release()),
         positions -> {

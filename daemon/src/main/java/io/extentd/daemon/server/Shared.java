@@ -11,6 +11,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the connections of one server have in common. Each part is thread-safe. */
 final class Shared {
@@ -32,6 +33,9 @@ final class Shared {
   final Quota subscriptions;
   final Quota backups;
   final Holders holders = new Holders();
+
+  /** How many connections have used up their {@linkplain Turns turn}. */
+  final AtomicInteger awaitingTurn = new AtomicInteger();
 
   /** Its queue is bounded by the few reads that each connection may have running. */
   final ExecutorService readers;

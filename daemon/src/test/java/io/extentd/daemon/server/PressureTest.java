@@ -183,6 +183,22 @@ class PressureTest extends DaemonFixture {
   }
 
   @Test
+  void tinyTimersCountByTheirNumber() {
+    start("limits.inflightsize=1MiB");
+    RemoteExtent extent = daemon.client().open(ORDERS, TIMER);
+    extent.put(new byte[0]);
+    Batch batch = new Batch();
+    IntStream.range(0, 10_000).forEach(i -> batch.add(new byte[0]));
+    daemon.holdCommits();
+    CompletableFuture<?> put = extent.putAsync(batch);
+
+    soon().until(() -> daemon.gauge("server.memory.requests") >= MIB);
+    daemon.releaseCommits();
+    put.join();
+    soon().until(() -> daemon.gauge("server.memory.requests") == 0);
+  }
+
+  @Test
   void largePutsTakeTurnsInTheSharedMemoryWhileReadsGoOn() {
     start("server.requestmemory=1MiB");
     List<RemoteExtent> extents =
