@@ -24,7 +24,7 @@ public final class Extentd implements LogSetStore, FeedStore, TimerStore {
   private final Site site;
   private final ServerProcess process;
   private final String address;
-  private boolean killed;
+  private boolean ended;
 
   private Extentd(Site site, ServerProcess process, String address) {
     this.site = site;
@@ -51,15 +51,26 @@ public final class Extentd implements LogSetStore, FeedStore, TimerStore {
     return daemon;
   }
 
-  private void stop() throws IOException {
-    if (!killed) {
+  /** Returns {@code HOST:PORT}. */
+  public String address() {
+    return address;
+  }
+
+  public int port() {
+    return Integer.parseInt(address.substring(address.lastIndexOf(':') + 1));
+  }
+
+  /** Stops the daemon cleanly, unless it has been ended. */
+  public void stop() throws IOException {
+    if (!ended) {
+      ended = true;
       process.stop();
     }
   }
 
   /** Ends the daemon as {@code kill -9} does. */
   public void kill() {
-    killed = true;
+    ended = true;
     process.kill();
   }
 

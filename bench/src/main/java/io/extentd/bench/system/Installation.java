@@ -8,6 +8,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Where the systems' programs are.
@@ -23,6 +24,18 @@ public record Installation(List<String> extentd, Path peers, String searchPath) 
         List.of(checkout.resolve("bin/extentd").toString()),
         checkout.resolve("bench/peers"),
         System.getenv().getOrDefault("PATH", ""));
+  }
+
+  /** Returns extentd's command with some arguments. */
+  public List<String> extentd(String... arguments) {
+    return Stream.concat(extentd.stream(), Stream.of(arguments)).toList();
+  }
+
+  /** Returns the same programs, with extentd held to one of the shell's {@code ulimit} options. */
+  public Installation limited(String option, long value) {
+    String script = "ulimit " + option + " " + value + " && exec \"$@\"";
+    Stream<String> shell = Stream.of("sh", "-c", script, "sh");
+    return new Installation(Stream.concat(shell, extentd.stream()).toList(), peers, searchPath);
   }
 
   /** Returns the JVM that runs the benchmark. */

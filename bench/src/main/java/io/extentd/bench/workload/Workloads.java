@@ -33,6 +33,11 @@ public final class Workloads {
         new LargeExtent("large-stream", KeyPattern.INCREASING, size.count(4_500_000)),
         new LargeExtent("large-timers", KeyPattern.TIMER, size.count(4_500_000)),
         new SteadyPurge("steady-stream", KeyPattern.INCREASING, size.count(8 * MILLION)),
-        new SteadyPurge("steady-random", KeyPattern.RANDOM, size.count(4 * MILLION)));
+        new SteadyPurge("steady-random", KeyPattern.RANDOM, size.count(4 * MILLION)),
+        Siege.of(size),
+        new FewDescriptors(size.count(100_000)),
+        new Tenfold(TenfoldJob.MESSAGES, size.count(10 * MILLION)),
+        new Tenfold(TenfoldJob.EXTENTS, size.count(100_000)),
+        new Tenfold(TenfoldJob.SUBSCRIBERS, size.count(20_000)));
   }
 }
