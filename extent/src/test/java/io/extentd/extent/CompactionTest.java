@@ -65,6 +65,21 @@ class CompactionTest {
   }
 
   @Test
+  void aNewerChunkIsRefusedUntouched() throws IOException {
+    try (Machine machine = new Machine()) {
+      machine.open(Kind.CHUNKY).put(bytes("old"));
+      machine.close();
+      Path chunk = machine.files("chunks", ".chunk").get(0);
+      machine.makeNewer(chunk);
+      Map<Path, ByteBuffer> files = machine.everyFile();
+
+      assertThat(refused(ErrorCode.UNSUPPORTED_VERSION, () -> compact(machine)))
+          .hasMessageContaining(chunk.toString());
+      assertThat(machine.everyFile()).isEqualTo(files);
+    }
+  }
+
+  @Test
   void aDamagedIndexIsRefusedUntouched() throws IOException {
     Machine machine = new Specimen(false).copy();
     Path table = machine.files("index", ".bubt").get(0);

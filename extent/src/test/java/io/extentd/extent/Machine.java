@@ -13,6 +13,7 @@ import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.SimulatedDisk;
 import io.extentd.extent.settings.Settings;
+import io.extentd.format.Crc;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -101,6 +102,12 @@ final class Machine implements AutoCloseable {
       open.readFully(one, offset);
       open.write(one.put(0, (byte) (one.get(0) ^ 1)).flip(), offset);
     }
+  }
+
+  /** Gives a file the preamble of a later format version. */
+  void makeNewer(Path file) throws IOException {
+    ByteBuffer newer = disk.readAll(file).putInt(4, 2);
+    disk.replace(file, newer.putInt(8, Crc.of(newer, 0, 8)));
   }
 
   /** Returns where some text first stands in a file, or -1. */

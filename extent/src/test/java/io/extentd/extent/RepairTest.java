@@ -23,7 +23,6 @@ import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.repair.Finding;
 import io.extentd.extent.repair.StoreRepair;
 import io.extentd.extent.settings.Settings;
-import io.extentd.format.Crc;
 import java.io.IOException;
 import java.lang.reflect.InvocationHandler;
 import java.lang.reflect.InvocationTargetException;
@@ -46,6 +45,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** What {@link AnyFileDamageTest} does not reach of verify and repair. */
 class RepairTest {
@@ -201,8 +201,7 @@ class RepairTest {
     Specimen specimen = new Specimen(true);
     for (Path file : specimen.filesInUse()) {
       try (Machine copy = specimen.copy()) {
-        ByteBuffer newer = copy.disk.readAll(file).putInt(4, 2);
-        copy.disk.replace(file, newer.putInt(8, Crc.of(newer, 0, 8)));
+        copy.makeNewer(file);
         Map<Path, ByteBuffer> before = copy.everyFile();
         assertThat(refused(ErrorCode.UNSUPPORTED_VERSION, () -> Examination.repair(copy)))
             .hasMessageContaining(file.toString());
@@ -218,14 +217,33 @@ class RepairTest {
     machine.close();
     for (String suffix : List.of(".chunk", ".bubt")) {
       Path file = machine.files("", suffix).get(0);
-      ByteBuffer newer = machine.disk.readAll(file).putInt(4, 2);
-      machine.disk.replace(file, newer.putInt(8, Crc.of(newer, 0, 8)));
+      machine.makeNewer(file);
+      ByteBuffer newer = machine.disk.readAll(file);
       ExtentStore extent = machine.open(suffix.equals(".chunk") ? Kind.CHUNKY : Kind.INCREASING);
       refused(ErrorCode.UNSUPPORTED_VERSION, () -> Machine.all(extent));
       extent.put(bytes("new"));
       machine.close();
       assertThat(machine.disk.readAll(file)).isEqualTo(newer.rewind());
     }
+  }
+
+  @ParameterizedTest(name = "begun in the journal: {0}")
+  @ValueSource(booleans = {false, true})
+  void aReplayDoesNotWriteToANewerChunk(boolean begunInJournal) throws IOException {
+    machine.open(Kind.CHUNKY).put(bytes("old"));
+    if (!begunInJournal) {
+      machine.close();
+    }
+    machine.open(Kind.CHUNKY).put(bytes("logged"));
+    machine.kill();
+    Path chunk = machine.files("chunks", ".chunk").get(0);
+    machine.makeNewer(chunk);
+    ByteBuffer newer = machine.disk.readAll(chunk);
+
+    assertThat(refused(ErrorCode.UNSUPPORTED_VERSION, machine::store))
+        .hasMessageContaining(chunk.toString());
+    refused(ErrorCode.UNSUPPORTED_VERSION, () -> Examination.repair(machine));
+    assertThat(machine.disk.readAll(chunk)).isEqualTo(newer);
   }
 
   @Test
@@ -317,6 +335,36 @@ class RepairTest {
                 machine
                     .open(Kind.CHUNKY)
                     .putEncoded(new Batch().add(bytes("x")).encode(), Ack.DURABLE, retry)));
+  }
+
+  @Test
+  void aBatchAfterAHoleIsNotToldAsLostThoughOnlyTheJournalHasIt() throws IOException {
+    machine.open(Kind.CHUNKY).put(bytes("first"));
+    machine.close();
+    Path chunk = machine.files("chunks", ".chunk").get(0);
+    ByteBuffer checkpointed = machine.disk.readAll(chunk);
+    machine.open(Kind.CHUNKY).put(bytes("second"));
+    machine.open(Kind.CHUNKY).put(bytes("third"));
+    kill();
+    machine.disk.replace(chunk, checkpointed);
+    flip(machine, ".journal", "second");
+
+    assertThat(repair().lostMessages(Kind.CHUNKY.id())).isEqualTo(1);
+    assertThat(texts(machine.open(Kind.CHUNKY))).containsExactly("first", "third");
+  }
+
+  @Test
+  void aStoreWithNeitherJournalNorCheckpointIsKnownByItsChunks() throws IOException {
+    machine.open(Kind.CHUNKY).put(bytes("kept"));
+    kill();
+    for (Path segment : machine.files("journal", "")) {
+      machine.disk.delete(segment);
+    }
+    assertThat(refused(ErrorCode.CORRUPT, machine::store)).hasMessageContaining("extentd repair");
+
+    ExtentId found = repair().all(Finding.Nameless.class).get(0).extent();
+
+    assertThat(texts(machine.store().open(found, Kind.CHUNKY.options()))).containsExactly("kept");
   }
 
   @Test

@@ -1,6 +1,7 @@
 package io.extentd.extent.chunky;
 
 import io.extentd.ExtentException;
+import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
@@ -100,6 +101,15 @@ final class ChunkFiles {
           && ChunkHeader.isIntact(file, chunk.id(), path(chunk.id()));
     } catch (NoSuchFileException | ExtentException e) {
       return false;
+    }
+  }
+
+  /** Throws {@code UNSUPPORTED_VERSION} if a chunk has a file, and that is of a newer format. */
+  void checkVersion(ChunkId id) throws IOException {
+    try {
+      hasHeader(id);
+    } catch (NoSuchFileException | DamageException e) {
+      // Whoever reads it reports that.
     }
   }
 

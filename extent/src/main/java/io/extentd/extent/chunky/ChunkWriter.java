@@ -102,6 +102,9 @@ public final class ChunkWriter {
 
   /** Writes a batch from the journal again. */
   public void rewrite(ChunkId chunk, ByteBuffer header, ByteBuffer body) throws IOException {
+    if (!unsynced.contains(chunk)) {
+      files.checkVersion(chunk);
+    }
     write(chunk, header, body, true);
     bulk.finish();
     try {

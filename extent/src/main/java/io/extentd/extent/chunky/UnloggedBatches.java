@@ -140,6 +140,9 @@ public final class UnloggedBatches {
       }
     } catch (DamageException e) {
       // A file that is missing or is another's has nothing to take.
+    } finally {
+      // An open file does not see what a verification's replay goes on to write, in memory.
+      files.close(chunk.id());
     }
     return tip;
   }

@@ -81,14 +81,18 @@ public enum FileKind {
     if (!isAt(source, start)) {
       throw Failures.corrupt(file, "it does not start with a valid header");
     }
-    int found = source.getInt(start + VERSION_OFFSET);
+    checkVersion(source.getInt(start + VERSION_OFFSET), file);
+    source.position(start + PREAMBLE_BYTES);
+  }
+
+  /** Throws {@code UNSUPPORTED_VERSION} unless this release reads a format version. */
+  public void checkVersion(int found, Path file) {
     if (found != version) {
       throw new ExtentException(
           ErrorCode.UNSUPPORTED_VERSION,
           "%s has format version %d and this release reads version %d; upgrade extentd"
               .formatted(file, found, version));
     }
-    source.position(start + PREAMBLE_BYTES);
   }
 
   /**

@@ -26,6 +26,10 @@ public record FolderFile(Path path, long bytes, Optional<FileKind> kind, int ver
       Pattern.compile(
           "(checkpoint|manifest|stopped|repairing|next|[0-9a-f-]+\\.(journal|chunk|index|bubt))(\\..+)?");
 
+  void checkVersion() {
+    kind.ifPresent(known -> known.checkVersion(version, path));
+  }
+
   /** Lists the store's files. The root may be a mount point, with much else in it. */
   static List<FolderFile> list(DataFolder folder) throws IOException {
     List<FolderFile> files = new ArrayList<>();

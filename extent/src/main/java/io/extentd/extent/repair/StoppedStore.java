@@ -5,15 +5,12 @@ import io.extentd.ExtentException;
 import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
-import io.extentd.extent.io.FileKind;
 import io.extentd.extent.io.OverlayDisk;
-import io.extentd.extent.io.WholeFile;
 import io.extentd.extent.journal.JournalScan;
 import io.extentd.extent.journal.Segments;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
-import java.util.List;
 
 /** Lets a tool into a folder, once it is known to hold a store that no one else is writing. */
 final class StoppedStore {
@@ -61,10 +58,8 @@ final class StoppedStore {
         && !JournalScan.isAbsent(new Segments(disk, folder.journal(), 0))) {
       return;
     }
-    for (Path file : List.of(folder.checkpoint(), folder.checkpointCopy())) {
-      if (disk.exists(file) && WholeFile.read(disk, file, FileKind.CHECKPOINT).isIntact()) {
-        return;
-      }
+    if (FolderFile.list(folder).stream().anyMatch(file -> file.kind().isPresent())) {
+      return;
     }
     throw new ExtentException(
         ErrorCode.NOT_FOUND,

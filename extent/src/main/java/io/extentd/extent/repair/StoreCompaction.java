@@ -58,6 +58,7 @@ public final class StoreCompaction {
               checkTables(view, listener);
               return FolderFile.list(folder);
             });
+    before.forEach(FolderFile::checkVersion);
     Store store = Store.openForUpkeep(folder, config);
     try (store;
         Workers watcher = new Workers("progress", 1)) {
