@@ -1,5 +1,6 @@
 package io.extentd.extent.io;
 
+import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import java.nio.BufferUnderflowException;
 import java.nio.ByteBuffer;
@@ -32,8 +33,16 @@ public final class Decoding {
     } catch (DamageException e) {
       throw e;
     } catch (ExtentException e) {
-      throw new MalformedException(e.detail());
+      throw isOfTheSurroundings(e.code()) ? e : new MalformedException(e.detail());
     }
+  }
+
+  /** These say nothing against the bytes, so they must not send an operator to {@code repair}. */
+  private static boolean isOfTheSurroundings(ErrorCode code) {
+    return switch (code) {
+      case UNSUPPORTED, UNSUPPORTED_VERSION, IO_ERROR, DISK_FULL, CLOSED, INTERRUPTED -> true;
+      default -> false;
+    };
   }
 
   public static void require(boolean holds, String problem) {
