@@ -160,7 +160,8 @@ class BadInputTest extends DaemonFixture {
     Peer peer = daemon.peer().greet();
     long handle = peer.open(ORDERS, INCREASING);
     for (FrameType type : FrameType.values()) {
-      if (type != FrameType.HEARTBEAT) {
+      boolean hasFields = type != FrameType.HEARTBEAT && type != FrameType.SNAPSHOT;
+      if (hasFields) {
         peer.expectError(peer.send(type, out -> out.u8(0)), ErrorCode.BAD_FRAME);
       }
     }

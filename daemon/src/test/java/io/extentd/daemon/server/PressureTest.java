@@ -190,7 +190,7 @@ class PressureTest extends DaemonFixture {
     Batch batch = new Batch();
     IntStream.range(0, 10_000).forEach(i -> batch.add(new byte[0]));
     daemon.holdCommits();
-    CompletableFuture<?> put = extent.putAsync(batch);
+    CompletableFuture<?> put = extent.putAsync(batch, Ack.DURABLE);
 
     soon().until(() -> daemon.gauge("server.memory.requests") >= MIB);
     daemon.releaseCommits();
