@@ -10,6 +10,7 @@ import io.extentd.extent.journal.JournalScan;
 import io.extentd.extent.journal.Segments;
 import java.io.Closeable;
 import java.io.IOException;
+import java.nio.file.NotDirectoryException;
 import java.nio.file.Path;
 
 /** Lets a tool into a folder, once it is known to hold a store that no one else is writing. */
@@ -50,19 +51,24 @@ final class StoppedStore {
     }
   }
 
-  /** Names alone do not make a store: other programs have files called "checkpoint" too. */
   private void requireStore() throws IOException {
     folder.requireNoUnfinishedBackup();
+    if (!holdsStore()) {
+      throw new ExtentException(
+          ErrorCode.NOT_FOUND,
+          folder.root() + " holds no store; give --data the folder that the daemon uses");
+    }
+  }
+
+  /** Names alone do not make a store: other programs have files called "checkpoint" too. */
+  private boolean holdsStore() throws IOException {
     Disk disk = folder.disk();
-    if (disk.exists(folder.journal())
-        && !JournalScan.isAbsent(new Segments(disk, folder.journal(), 0))) {
-      return;
+    try {
+      return (disk.exists(folder.journal())
+              && !JournalScan.isAbsent(new Segments(disk, folder.journal(), 0)))
+          || FolderFile.list(folder).stream().anyMatch(file -> file.kind().isPresent());
+    } catch (NotDirectoryException e) {
+      return false;
     }
-    if (FolderFile.list(folder).stream().anyMatch(file -> file.kind().isPresent())) {
-      return;
-    }
-    throw new ExtentException(
-        ErrorCode.NOT_FOUND,
-        folder.root() + " holds no store; give --data the folder that the daemon uses");
   }
 }
