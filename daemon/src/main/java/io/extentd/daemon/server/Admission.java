@@ -5,7 +5,9 @@ import io.extentd.ExtentException;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.epoll.EpollSocketChannelConfig;
 import io.netty.channel.socket.SocketChannel;
+import io.netty.channel.socket.SocketChannelConfig;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /**
@@ -21,6 +23,8 @@ final class Admission extends ChannelInboundHandlerAdapter {
 
   /** The kernel sizes the buffers of this many sockets, up to megabytes each. */
   private static final int TUNED_SOCKETS = 16;
+
+  private static final int LEAST_SEND_BYTES = 128 << 10;
 
   private final int limit;
   private final String remedy;
@@ -52,12 +56,26 @@ final class Admission extends ChannelInboundHandlerAdapter {
   public void channelRead(ChannelHandlerContext context, Object accepted) {
     SocketChannel socket = (SocketChannel) accepted;
     if (sockets.incrementAndGet() > TUNED_SOCKETS && bufferBytes > 0) {
-      socket.config().setReceiveBufferSize(bufferBytes).setSendBufferSize(bufferBytes);
+      limitBuffers(socket.config());
     }
     Channel listener = context.channel();
     paceAccepts(listener);
     context.fireChannelRead(socket);
     socket.closeFuture().addListener(closed -> closed(listener));
+  }
+
+  /**
+   * A small send buffer would hold one segment of loopback's, and wait out a delayed
+   * acknowledgement for each. So the limit is on the bytes that are not sent yet, where the
+   * transport allows it.
+   */
+  private void limitBuffers(SocketChannelConfig socket) {
+    socket.setReceiveBufferSize(bufferBytes);
+    if (socket instanceof EpollSocketChannelConfig epoll) {
+      epoll.setTcpNotSentLowAt(bufferBytes);
+    } else {
+      socket.setSendBufferSize(Math.max(bufferBytes, LEAST_SEND_BYTES));
+    }
   }
 
   private void closed(Channel listener) {

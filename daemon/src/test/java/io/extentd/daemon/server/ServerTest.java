@@ -13,6 +13,7 @@ import io.extentd.Batch;
 import io.extentd.Due;
 import io.extentd.ErrorCode;
 import io.extentd.Extent;
+import io.extentd.Position;
 import io.extentd.RequestTag;
 import io.extentd.StreamStart;
 import io.extentd.client.RemoteExtent;
@@ -27,7 +28,9 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -47,6 +50,21 @@ class ServerTest extends DaemonFixture {
             && Set.of("amd64", "aarch64").contains(System.getProperty("os.arch"));
     assertThat(daemon.server.transport())
         .isEqualTo(hasEpoll && transport.equals("auto") ? "epoll" : "nio");
+  }
+
+  /** With room for one segment, each would wait 40 ms for its acknowledgement: a minute in all. */
+  @ParameterizedTest
+  @ValueSource(strings = {"auto", "nio"})
+  @Timeout(30)
+  void aConnectionAmongManyIsNotStarvedByItsSocketBuffers(String transport) {
+    start("server.transport=" + transport);
+    IntStream.range(0, 20).forEach(i -> daemon.peer().greet());
+    RemoteExtent extent = daemon.client().open(ORDERS, INCREASING);
+    extent.put(new byte[1 << 20]);
+
+    for (int i = 0; i < 100; i++) {
+      assertThat(extent.getMany(0, 1, Position.EOX).count()).isOne();
+    }
   }
 
   @Test
