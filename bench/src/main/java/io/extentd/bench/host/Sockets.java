@@ -29,7 +29,8 @@ public final class Sockets {
         .matcher(output)
         .results()
         .flatMap(socket -> IntStream.rangeClosed(1, 3).mapToObj(socket::group))
-        .mapToLong(Long::parseLong)
+        // What is set aside can be below zero for a moment, and ss prints it unsigned.
+        .mapToLong(number -> (int) Long.parseLong(number))
         .sum();
   }
 }
