@@ -42,6 +42,7 @@ public final class FrameDecoder implements AutoCloseable {
   private int maxDataBytes;
   private int bodyBytes = -1;
   private boolean admitted;
+  private boolean inPlace;
 
   /** The body of an admitted frame that the socket is read straight into. */
   private @Nullable ByteBuf filling;
@@ -86,13 +87,12 @@ public final class FrameDecoder implements AutoCloseable {
   /**
    * Lets the rest of the next frame be read in large steps.
    *
-   * @param inPlace whether to read it straight into a pooled body, if it is of a size to pool
+   * @param inPlace whether to read it straight into a pooled body: at once if it is of a size to
+   *     keep, and else when an eighth has come, so that it is never held twice
    */
   public void admit(boolean inPlace) {
     admitted = true;
-    if (inPlace && bodyBytes <= SpareBuffers.MAX_BYTES) {
-      filling = SpareBuffers.take(bodyBytes);
-    }
+    this.inPlace = inPlace;
   }
 
   /** Returns what gives a channel the buffers to read into, which are then passed to add. */
@@ -119,6 +119,12 @@ public final class FrameDecoder implements AutoCloseable {
 
   /** Returns the body that is read in place, if any, with all of it that has arrived. */
   private @Nullable ByteBuf filled() {
+    if (filling == null
+        && admitted
+        && inPlace
+        && (bodyBytes <= SpareBuffers.MAX_BYTES || pieceBytes >= bodyBytes / 8)) {
+      filling = SpareBuffers.take(bodyBytes);
+    }
     if (filling != null) {
       moveTo(filling, (int) Math.min(filling.writableBytes(), pieceBytes));
     }

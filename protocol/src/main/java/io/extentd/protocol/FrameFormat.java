@@ -1,7 +1,6 @@
 package io.extentd.protocol;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.PooledByteBufAllocator;
 import java.nio.ByteBuffer;
 import java.util.zip.CRC32C;
 
@@ -28,12 +27,8 @@ public final class FrameFormat {
   /** A peer that is silent for this many heartbeat periods counts as gone. */
   public static final int MISSED_HEARTBEATS = 3;
 
-  /**
-   * The pool of direct buffers for sockets, batches and pages. It has few arenas, because each
-   * keeps chunks of 4 MiB to itself.
-   */
-  public static final PooledByteBufAllocator POOL =
-      new PooledByteBufAllocator(true, 0, 2, 8192, 9, 64, 8, false);
+  /** The pool of direct buffers for sockets, batches and pages. */
+  public static final BufferPool POOL = new BufferPool();
 
   static final short MAGIC = 'x' | ('d' << 8);
   static final int TYPE_OFFSET = 2;
@@ -47,7 +42,12 @@ public final class FrameFormat {
 
   /** Returns a frame's header and fields. The caller sends {@code dataBytes} of data after them. */
   public static ByteBuf encode(FrameType type, long id, Fields fields, int dataBytes) {
-    ByteBuf frame = POOL.directBuffer(128);
+    return encode(POOL.directBuffer(128), type, id, fields, dataBytes);
+  }
+
+  /** The same, into an empty buffer, which is released if this fails. */
+  public static ByteBuf encode(
+      ByteBuf frame, FrameType type, long id, Fields fields, int dataBytes) {
     try {
       frame.writeShortLE(MAGIC).writeByte(type.code()).writeByte(0);
       frame.writeIntLE(0).writeIntLE(dataBytes).writeLongLE(id).writeIntLE(0);

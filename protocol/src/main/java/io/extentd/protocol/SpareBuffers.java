@@ -11,9 +11,6 @@ import java.util.concurrent.TimeUnit;
  * in megabytes again and again. Thread-safe.
  */
 public final class SpareBuffers {
-  /** Smaller buffers share the pool's chunks with others that outlive them. */
-  private static final int MIN_BYTES = 64 << 10;
-
   static final int MAX_BYTES = 2 << 20;
   private static final int MAX_KEPT_BYTES = 32 << 20;
   private static final long KEEP_NANOS = TimeUnit.SECONDS.toNanos(2);
@@ -93,6 +90,6 @@ public final class SpareBuffers {
   }
 
   private static boolean isWorthKeeping(int bytes) {
-    return bytes >= MIN_BYTES && bytes <= MAX_BYTES;
+    return bytes >= BufferPool.LARGE_BYTES && bytes <= MAX_BYTES;
   }
 }

@@ -32,7 +32,7 @@ class FrameDecoderTest {
   void everyBufferIsReleased() {
     decoder.close();
     SpareBuffers.releaseAll();
-    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isZero();
+    assertThat(FrameFormat.POOL.pinnedBytes()).isZero();
   }
 
   private static byte[] frame(long id, byte[] data) {
@@ -120,7 +120,7 @@ class FrameDecoderTest {
     }
 
     assertThat(bodySizes).isEmpty();
-    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isLessThan(40_000);
+    assertThat(FrameFormat.POOL.pinnedBytes()).isLessThan(40_000);
   }
 
   @Test

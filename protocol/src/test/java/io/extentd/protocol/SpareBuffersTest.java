@@ -12,7 +12,7 @@ class SpareBuffersTest {
   @AfterEach
   void nothingIsLeft() {
     SpareBuffers.releaseAll();
-    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isZero();
+    assertThat(FrameFormat.POOL.pinnedBytes()).isZero();
   }
 
   @Test
@@ -43,6 +43,6 @@ class SpareBuffersTest {
     List<ByteBuf> many = Stream.generate(() -> SpareBuffers.take(1 << 20)).limit(50).toList();
     many.forEach(SpareBuffers::give);
 
-    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isBetween(1L, 32L << 20);
+    assertThat(FrameFormat.POOL.pinnedBytes()).isBetween(1L, 32L << 20);
   }
 }

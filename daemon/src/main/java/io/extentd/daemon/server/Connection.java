@@ -51,11 +51,10 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final Inbox inbox;
   private final Session session;
   private final Turns turns;
+  private final InFlight inFlight;
   private final CompletableFuture<@Nullable Void> closed = new CompletableFuture<>();
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
   private State state = State.AWAITING_HELLO;
-  private int requestsInFlight;
-  private long bytesInFlight;
   private long lastReadNanos = System.nanoTime();
   private boolean taking;
   private boolean paused;
@@ -67,6 +66,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
     this.outbox = new Outbox(this, channel, shared);
     this.reads = new Reads(this, shared);
     this.session = new Session(this);
+    this.inFlight = new InFlight(shared.settings, shared.pipelining);
     this.turns = new Turns(channel, shared.awaitingTurn, () -> guard(this::takeRequests));
     channel.config().setRecvByteBufAllocator(inbox.readSizes());
   }
@@ -166,12 +166,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
       return state == State.AWAITING_HELLO;
     }
     // One request is always allowed, so that others' load slows a client but never stops it.
-    boolean belowLimits =
-        requestsInFlight < shared.settings.maxRequestsInFlight
-            && bytesInFlight < shared.settings.maxBytesInFlight
-            && !shared.requestMemory.isExhausted();
+    boolean belowLimits = inFlight.hasRoom() && !shared.requestMemory.isExhausted();
     return inbox.hasAdmittedFrame()
-        || (!turns.isWaiting() && outbox.hasRoom() && (requestsInFlight == 0 || belowLimits));
+        || (!turns.isWaiting() && outbox.hasRoom() && (inFlight.isEmpty() || belowLimits));
   }
 
   private void setPaused(boolean pause) {
@@ -190,9 +187,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   private void take(Frame frame) {
     Request request = new Request(this, frame, System.nanoTime());
-    requestsInFlight++;
+    inFlight.start(request.costBytes());
     turns.count();
-    bytesInFlight += request.costBytes();
     if (state == State.SERVING) {
       session.serve(request, frame);
       return;
@@ -218,13 +214,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   /** Adds to the cost of a request under way. */
   void charge(long bytes) {
-    bytesInFlight += bytes;
+    inFlight.charge(bytes);
     shared.requestMemory.take(bytes);
   }
 
   void finished(Request request) {
-    requestsInFlight--;
-    bytesInFlight -= request.costBytes();
+    inFlight.finish(request.costBytes());
     shared.requestMemory.give(request.costBytes());
     shared.metrics.answered(request.type, System.nanoTime() - request.startNanos);
     takeRequests();
@@ -335,12 +330,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   /** Goes on with an end that has been waiting for the work under way. */
   void checkEnd() {
-    if (state == State.DRAINING && requestsInFlight == 0) {
+    if (state == State.DRAINING && inFlight.isEmpty()) {
       sayGoodbye(0, new ExtentException(ErrorCode.UNAVAILABLE, "the daemon is stopping"));
-    } else if (state == State.CLOSED
-        && requestsInFlight == 0
-        && reads.isIdle()
-        && !channel.isOpen()) {
+    } else if (state == State.CLOSED && inFlight.isEmpty() && reads.isIdle() && !channel.isOpen()) {
       shared.live.remove(this);
       ended.complete(null);
     }

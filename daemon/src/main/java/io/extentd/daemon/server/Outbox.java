@@ -98,9 +98,16 @@ final class Outbox {
     ByteBuf head = FrameFormat.encode(type, id, fields, data.remaining());
     int bytes = head.readableBytes() + data.remaining();
     write(head);
-    memory.retain();
-    track(channel.write(Unpooled.wrappedBuffer(data)), 0).addListener(done -> memory.release());
+    send(data, memory);
     return bytes;
+  }
+
+  /** Sends bytes that lie in the memory: a frame, or the rest of one. */
+  void send(ByteBuffer bytes, PageMemory memory) {
+    if (!closed) {
+      memory.retain();
+      track(channel.write(Unpooled.wrappedBuffer(bytes)), 0).addListener(done -> memory.release());
+    }
   }
 
   void sendError(long id, Throwable failure) {

@@ -67,7 +67,7 @@ final class Reads {
       Read read = waiting.remove();
       running++;
       runningBytes += read.pageBytes();
-      submit(read);
+      submit(read, 0);
     }
   }
 
@@ -84,37 +84,44 @@ final class Reads {
   }
 
   // Any thread.
-  private void submit(Read read) {
+  private void submit(Read read, long grantedBytes) {
     try {
       if (!closed) {
-        shared.readers.execute(() -> run(read));
+        shared.readers.execute(() -> run(read, grantedBytes));
         return;
       }
     } catch (RejectedExecutionException e) {
       closed = true;
     }
     ExtentException reason = new ExtentException(ErrorCode.UNAVAILABLE, "the connection has ended");
-    finish(read, () -> read.failed().accept(reason), new PageMemory(shared));
+    Runnable sequel =
+        () -> {
+          shared.answerMemory.give(grantedBytes);
+          read.failed().accept(reason);
+        };
+    if (!finish(read, sequel, new PageMemory(shared, true))) {
+      shared.answerMemory.give(grantedBytes);
+    }
   }
 
-  // The budget is checked on the reader thread, because a page's size is known only once it is
-  // read: this way the budget is passed by at most one page for each thread.
-  private void run(Read read) {
-    if (read.pageBytes() > 0 && shared.answerMemory.isUsedUp()) {
-      shared.answerMemory.takeInTurn(0, () -> submit(read));
-      return;
-    }
-    PageMemory memory = new PageMemory(shared);
+  private void run(Read read, long grantedBytes) {
+    PageMemory memory = new PageMemory(shared, grantedBytes > 0);
     Runnable sequel;
     try {
       sequel = read.work().apply(memory);
+    } catch (PageMemory.MustWait e) {
+      memory.release();
+      shared.answerMemory.takeInTurn(e.bytes, () -> submit(read, e.bytes));
+      return;
     } catch (RuntimeException | Error e) {
       sequel = () -> read.failed().accept(e);
     }
+    shared.answerMemory.give(grantedBytes); // The page now counts for itself.
     finish(read, sequel, memory);
   }
 
-  private void finish(Read read, Runnable sequel, PageMemory memory) {
+  /** Returns whether the sequel will run. */
+  private boolean finish(Read read, Runnable sequel, PageMemory memory) {
     Runnable cleanUp =
         () -> {
           memory.release();
@@ -138,5 +145,6 @@ final class Reads {
     if (!posted) {
       cleanUp.run();
     }
+    return posted;
   }
 }

@@ -49,6 +49,11 @@ final class Request {
     end(() -> connection.outbox.send(FrameType.OK, id, fields, data, memory));
   }
 
+  /** Answers with a whole frame that lies in the memory. */
+  void answerWithFrame(ByteBuffer frame, PageMemory memory) {
+    end(() -> connection.outbox.send(frame, memory));
+  }
+
   void refuse(Throwable failure) {
     end(() -> connection.outbox.sendError(id, failure));
   }

@@ -17,19 +17,27 @@ import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
+import io.netty.channel.IoEventLoop;
+import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.SingleThreadIoEventLoop;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
+import io.netty.util.concurrent.RejectedExecutionHandlers;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Serves a store over the wire protocol. Thread-safe. */
 public final class Server implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+
+  /** How long a loop runs tasks before it polls its sockets again. Netty's default is a second. */
+  private static final long TASK_MILLIS = 10;
 
   private final Shared shared;
   private final EventLoopGroup acceptor;
@@ -89,7 +97,13 @@ public final class Server implements AutoCloseable {
 
   private static EventLoopGroup loops(int threads, String name, Transport transport) {
     return new MultiThreadIoEventLoopGroup(
-        threads, new DefaultThreadFactory(name), transport.handlers());
+        threads, new DefaultThreadFactory(name), transport.handlers()) {
+      @Override
+      protected IoEventLoop newChild(Executor executor, IoHandlerFactory io, Object... unused) {
+        return new SingleThreadIoEventLoop(
+            this, executor, io, Integer.MAX_VALUE, RejectedExecutionHandlers.reject(), TASK_MILLIS);
+      }
+    };
   }
 
   private static ServerBootstrap bootstrap(

@@ -15,16 +15,18 @@ import io.extentd.protocol.Answers;
 import io.extentd.protocol.FieldReader;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
+import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
 import io.extentd.protocol.Requests.Numbered;
 import io.extentd.protocol.Requests.Plain;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.List;
 import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -178,10 +180,9 @@ final class Session {
     readList(
         request,
         null,
-        memory -> {
+        () -> {
           List<ExtentInfo> infos = store.list(listing.after(), listing.limit());
-          memory.count((long) infos.size() * LIST_ENTRY_BYTES);
-          return Answers.infos(infos);
+          return new Listed(infos.size(), Answers.infos(infos));
         });
   }
 
@@ -189,22 +190,26 @@ final class Session {
     readList(
         request,
         handle,
-        memory -> {
+        () -> {
           SortedMap<String, Long> consumers = handle.extent.consumers();
-          memory.count((long) consumers.size() * LIST_ENTRY_BYTES);
-          return Answers.consumers(consumers);
+          return new Listed(consumers.size(), Answers.consumers(consumers));
         });
   }
 
-  /** A list can be as long as a page, so it waits for memory as a page does. */
-  private void readList(
-      Request request, @Nullable Handle handle, Function<PageMemory, Fields> read) {
+  private record Listed(int entries, Fields fields) {}
+
+  /** A list can be as long as a page, so it too waits for memory, and is made off the loop. */
+  private void readList(Request request, @Nullable Handle handle, Supplier<Listed> read) {
     connection.reads.add(
         handle,
         shared.settings.pageBytes,
         memory -> {
-          Fields answer = read.apply(memory);
-          return () -> request.answer(answer);
+          Listed list = read.get();
+          ByteBuffer room = memory.apply(Math.multiplyExact(list.entries() + 1, LIST_ENTRY_BYTES));
+          ByteBuf empty = Unpooled.wrappedBuffer(room).clear();
+          ByteBuffer frame =
+              FrameFormat.encode(empty, FrameType.OK, request.id, list.fields(), 0).nioBuffer();
+          return () -> request.answerWithFrame(frame, memory);
         },
         request::refuse);
   }

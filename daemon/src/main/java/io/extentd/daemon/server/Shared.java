@@ -37,6 +37,9 @@ final class Shared {
   /** How many connections have used up their {@linkplain Turns turn}. */
   final AtomicInteger awaitingTurn = new AtomicInteger();
 
+  /** How many connections have several requests {@linkplain InFlight under way}. */
+  final AtomicInteger pipelining = new AtomicInteger();
+
   /** Its queue is bounded by the few reads that each connection may have running. */
   final ExecutorService readers;
 

@@ -44,6 +44,7 @@ final class WatchSubscription extends Subscription {
   @Override
   Runnable poll(PageMemory memory) {
     int most = memory.allow(pageBytes()) / POSITION_BYTES;
+    memory.require((long) most * POSITION_BYTES); // A poll cannot be taken back.
     Positions positions = Objects.requireNonNull(watch).poll(most);
     memory.count((long) positions.size() * POSITION_BYTES);
     return () -> {

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.SpareBuffers;
-import io.netty.buffer.PoolArenaMetric;
 import java.time.Duration;
 import org.junit.jupiter.api.extension.AfterEachCallback;
 import org.junit.jupiter.api.extension.BeforeEachCallback;
@@ -19,11 +18,7 @@ public final class LeakCheck implements BeforeEachCallback, AfterEachCallback {
 
   public static long buffersOut() {
     SpareBuffers.releaseAll();
-    long hugeOnes =
-        FrameFormat.POOL.metric().directArenas().stream()
-            .mapToLong(PoolArenaMetric::numActiveHugeAllocations)
-            .sum();
-    return FrameFormat.POOL.pinnedDirectMemory() + hugeOnes;
+    return FrameFormat.POOL.pinnedBytes() + FrameFormat.POOL.hugeBuffers();
   }
 
   @Override

@@ -150,7 +150,7 @@ class PressureTest extends DaemonFixture {
     Stream.generate(() -> SpareBuffers.take(MIB)).limit(24).toList().forEach(SpareBuffers::give);
 
     peer.ask(FrameType.GET, new Requests.Numbered(handle, 0));
-    assertThat(FrameFormat.POOL.pinnedDirectMemory()).isLessThan(6 * MIB);
+    assertThat(FrameFormat.POOL.pinnedBytes()).isLessThan(6 * MIB);
   }
 
   @Test
@@ -230,6 +230,18 @@ class PressureTest extends DaemonFixture {
     assertThat(evictions()).isPositive();
     assertThat(slow.expectGoodbye(0, ErrorCode.TIMEOUT))
         .hasMessageContaining("server.stalltimeout");
+  }
+
+  @Test
+  void aSmallPageDoesNotWaitBehindLargeOnesThatNoOneTakes() {
+    start("server.answermemory=64KiB", "server.stalltimeout=1h");
+    fill(24);
+    stall();
+    soon().during(GLANCE).until(() -> daemon.gauge("server.memory.answers") > MIB / 2);
+
+    RemoteExtent other = daemon.client().open(ExtentId.of("other"), INCREASING);
+    other.put(new byte[100]);
+    assertThat(take(other.stream(StreamStart.FIRST)::poll, 1)).hasSize(1);
   }
 
   private long evictions() {
