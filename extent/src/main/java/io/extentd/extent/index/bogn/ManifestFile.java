@@ -80,6 +80,10 @@ final class ManifestFile {
     current = FileKind.BOGN_MANIFEST.wrap(body.get().duplicate());
     if (!found.first.isIntact()) {
       Logs.FILES.warn("Rebuilding {}: {}", path, found.first.fault().problem());
+      // If its sync once failed, it is in the page cache alone, and no sync would store it now.
+      try (DiskFile out = disk.open(spare, Disk.Mode.WRITE)) {
+        out.write(current.duplicate(), 0);
+      }
       sync(found);
       Quarantine.move(disk, path);
       disk.rename(spare, path);
