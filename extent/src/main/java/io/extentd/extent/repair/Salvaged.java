@@ -6,10 +6,12 @@ import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.commit.CheckpointFiles;
 import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.commit.StoreConfig;
+import io.extentd.extent.engine.Contents;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.journal.JournalSalvage;
 import io.extentd.extent.journal.Segments;
 import io.extentd.extent.rockstor.Rockstor;
+import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.settings.Settings;
 import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StateMachine;
@@ -93,8 +95,19 @@ final class Salvaged implements AutoCloseable {
   }
 
   StoreRepair.Summary summary(boolean damaged) {
-    long messages = extents().stream().mapToLong(extent -> extent.contents().messages()).sum();
+    long messages = extents().stream().mapToLong(extent -> messages(extent.contents())).sum();
     return new StoreRepair.Summary(machine.catalog().size(), messages, damaged);
+  }
+
+  /** Leaves out what a purge has removed, and only the next start would take off the tally. */
+  private static long messages(Contents contents) {
+    try {
+      return contents instanceof RockstorContents c && c.settledEnd() != c.floor()
+          ? c.messages() - c.countUnsettled().messages()
+          : contents.messages();
+    } catch (DamageException toldAlready) {
+      return contents.messages();
+    }
   }
 
   @Override

@@ -17,6 +17,10 @@ import org.junit.jupiter.api.Timeout;
  */
 class SimulationTest {
   private static final int USUAL_CUTS = 500;
+
+  /** They reach what one seed in thousands does: an unsettled purge in a repair, a lost spare. */
+  static final long[] RARE_SEEDS = {2108, 4267, 9674};
+
   private static final int MOST_REPLAYS = 500;
   private static final int MOST_FAILURES = 20;
   private static final Long REPLAYED = Long.getLong("seed");
@@ -28,7 +32,9 @@ class SimulationTest {
     }
     long first = Long.getLong("first", 0);
     long cuts = CUTS == null ? USUAL_CUTS : CUTS;
-    return LongStream.rangeClosed(first, first + (cuts - 1) / Simulation.POWER_CUTS);
+    return LongStream.concat(
+        LongStream.rangeClosed(first, first + (cuts - 1) / Simulation.POWER_CUTS),
+        CUTS == null ? LongStream.of(RARE_SEEDS) : LongStream.empty());
   }
 
   // Each seed has a time limit of its own.

@@ -92,8 +92,10 @@ class SyncRemovalCheck {
         seed ->
             new Suspect(site::isOnStack, true, Arrays.binarySearch(seeds, seed) >= UNAIMED_RUNS);
 
+    LongStream tried =
+        LongStream.concat(LongStream.of(SimulationTest.RARE_SEEDS), LongStream.of(seeds));
     List<Campaign.Failure> failures =
-        Campaign.run(Arrays.stream(seeds).mapToObj(s -> simulation(s, suspects.apply(s))), 1);
+        Campaign.run(tried.mapToObj(s -> simulation(s, suspects.apply(s))), 1);
 
     assertThat(failures).as("failures without %s, which %s come by", site, reaching).isNotEmpty();
     Throwable cause = failures.get(0).cause();
