@@ -2,6 +2,7 @@ package io.extentd.extent;
 
 import io.extentd.Ack;
 import io.extentd.Batch;
+import io.extentd.ConsumerInfo;
 import io.extentd.Due;
 import io.extentd.Engine;
 import io.extentd.ErrorCode;
@@ -22,10 +23,12 @@ import io.extentd.extent.commit.Changes;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.ReadRange;
 import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.state.Backlog;
 import io.extentd.extent.state.StoredExtent;
 import io.extentd.format.Names;
 import java.nio.ByteBuffer;
 import java.util.Collections;
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.SortedMap;
@@ -228,6 +231,11 @@ public final class ExtentStore implements Extent {
   public SortedMap<String, Long> consumers() {
     checkOpen();
     return Collections.unmodifiableSortedMap(new TreeMap<>(extent.consumers()));
+  }
+
+  /** Returns how far each named consumer is behind, in the order of their names. */
+  public List<ConsumerInfo> consumerInfos() {
+    return read(contents -> new Backlog(extent, store.clock().millis()).consumers());
   }
 
   /** Durably stores where a named consumer resumes: above the last message that it has handled. */

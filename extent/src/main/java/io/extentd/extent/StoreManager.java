@@ -11,6 +11,7 @@ import io.extentd.OpenOptions;
 import io.extentd.backup.Copy;
 import io.extentd.extent.commit.Changes;
 import io.extentd.extent.commit.DataFolder;
+import io.extentd.extent.commit.Overview;
 import io.extentd.extent.commit.Snapshot;
 import io.extentd.extent.commit.SnapshotReader;
 import io.extentd.extent.commit.Store;
@@ -28,6 +29,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -185,12 +187,18 @@ public final class StoreManager implements Extents {
 
   @Override
   public List<ExtentInfo> list(@Nullable ExtentId after, int limit) {
+    return list(after, limit, id -> true);
+  }
+
+  /** As {@link #list(ExtentId, int)}, of only the extents whose ids pass a test. */
+  public List<ExtentInfo> list(@Nullable ExtentId after, int limit, Predicate<ExtentId> wanted) {
     checkOpen();
     if (limit < 1) {
       throw new ExtentException(
           ErrorCode.INVALID_ARGUMENT, "a list needs a limit of at least 1, not " + limit);
     }
     return store.catalog().after(after).stream()
+        .filter(extent -> wanted.test(extent.id()))
         .limit(Math.min(limit, MAX_LIST_LIMIT))
         .map(StoredExtent::info)
         .toList();
@@ -216,6 +224,11 @@ public final class StoreManager implements Extents {
    */
   public Snapshot snapshot() {
     return store.snapshot();
+  }
+
+  /** Returns a view of the whole store. Internal: for the daemon. */
+  public Overview overview() {
+    return store.overview(clock);
   }
 
   /** Durably starts to keep the answers to a producer's {@link io.extentd.RequestTag}s. */

@@ -5,7 +5,9 @@ import io.extentd.MessageCursor;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.extent.engine.Contents;
+import io.extentd.extent.engine.Count;
 import io.extentd.extent.engine.ReadRange;
+import io.extentd.extent.engine.Spread;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.Failures;
@@ -15,7 +17,9 @@ import io.extentd.format.BatchKind;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -245,6 +249,30 @@ public final class ChunkyContents implements Contents {
     } catch (IOException e) {
       throw Failures.of(e);
     }
+  }
+
+  @Override
+  public Spread spread(Collection<Long> bounds) {
+    boolean hasGaps = messages() != endAddress - floor;
+    return (from, end) -> {
+      long addresses = Math.max(0, clamped(end) - clamped(from));
+      return new Count(Math.min(addresses, messages()), !hasGaps || addresses == 0);
+    };
+  }
+
+  private long clamped(long address) {
+    return Unsigned.min(Unsigned.max(address, floor), endAddress);
+  }
+
+  @Override
+  public OptionalLong millisFrom(long address) {
+    long from = Unsigned.max(address, floor);
+    Chunk chunk = chunkFrom(from);
+    if (chunk == null) {
+      return OptionalLong.empty();
+    }
+    long first = Math.max(from, chunk.firstAddress());
+    return OptionalLong.of(search(chunk, cursor -> cursor.seek(first).storedMillis()));
   }
 
   private Position positionOf(Chunk chunk, long address) {

@@ -156,6 +156,10 @@ public final class Store implements AutoCloseable {
     return changes;
   }
 
+  public Overview overview(InstantSource clock) {
+    return new Overview(recovered, changes, clock);
+  }
+
   /** Does the periodic work, such as retention, now, and waits for it. */
   public void keepHouse() {
     housekeeping.run();

@@ -5,6 +5,8 @@ import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.extent.io.GrowingBuffer;
 import java.nio.ByteBuffer;
+import java.util.Collection;
+import java.util.OptionalLong;
 import java.util.function.IntFunction;
 
 /**
@@ -41,6 +43,12 @@ public interface Contents {
 
   /** Reads checked batches into the last buffer that it takes from the allocator. */
   Page read(ReadRange range, IntFunction<ByteBuffer> allocator);
+
+  /** Returns what counts the messages between any two of these addresses, without reading all. */
+  Spread spread(Collection<Long> bounds);
+
+  /** Returns when the first message at or above an address was stored or falls due, if any. */
+  OptionalLong millisFrom(long address);
 
   /** Returns the end of the leading messages that were stored, or fell due, by a time. */
   long endOfOlderThan(long millis);

@@ -49,7 +49,7 @@ final class LocalDisk implements Disk {
   @Override
   public boolean createDirectory(Path directory) throws IOException {
     try {
-      Files.createDirectory(directory);
+      Files.createDirectory(directory, LocalFile.permissions(directory, "rwx------"));
       return true;
     } catch (IOException e) {
       if (!Files.isDirectory(directory)) {
@@ -119,7 +119,7 @@ final class LocalDisk implements Disk {
     FileChannel channel =
         shared
             ? FileChannel.open(file, READ)
-            : FileChannel.open(file, WRITE, StandardOpenOption.CREATE);
+            : LocalFile.createPrivate(file, WRITE, StandardOpenOption.CREATE);
     try {
       if (channel.tryLock(0, Long.MAX_VALUE, shared) == null) {
         throw new LockHeldException(file);

@@ -13,7 +13,11 @@ import java.nio.ByteOrder;
 import java.nio.MappedByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
+import java.nio.file.OpenOption;
 import java.nio.file.Path;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
 import org.agrona.BufferUtil;
 
 /**
@@ -43,13 +47,26 @@ final class LocalFile implements DiskFile {
       FileChannel channel =
           switch (mode) {
             case READ -> FileChannel.open(path, READ);
-            case WRITE -> FileChannel.open(path, READ, WRITE, CREATE);
-            case TRUNCATE -> FileChannel.open(path, READ, WRITE, CREATE, TRUNCATE_EXISTING);
+            case WRITE -> createPrivate(path, READ, WRITE, CREATE);
+            case TRUNCATE -> createPrivate(path, READ, WRITE, CREATE, TRUNCATE_EXISTING);
           };
       return new LocalFile(path, channel, mode == Disk.Mode.READ);
     } catch (IOException e) {
       throw classify(e, path);
     }
+  }
+
+  /** Opens a file that, if it is new, only its owner can use, whatever the umask. */
+  static FileChannel createPrivate(Path path, OpenOption... options) throws IOException {
+    return FileChannel.open(path, Set.of(options), permissions(path, "rw-------"));
+  }
+
+  static FileAttribute<?>[] permissions(Path path, String modes) {
+    return path.getFileSystem().supportedFileAttributeViews().contains("posix")
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(modes))
+        }
+        : new FileAttribute<?>[0];
   }
 
   /** Java does not expose errno, so a full disk is known by the C library's words for it. */

@@ -6,6 +6,7 @@ import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.ReadRange;
+import io.extentd.extent.engine.Spread;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.index.bogn.Bogn;
 import io.extentd.extent.io.Buffers;
@@ -15,6 +16,8 @@ import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
 import io.extentd.format.BatchWriter;
 import java.nio.ByteBuffer;
+import java.util.Collection;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.IntFunction;
 
@@ -224,6 +227,46 @@ public final class RockstorContents implements Contents {
   private static ByteBuffer allocate(IntFunction<ByteBuffer> allocator, int bytes) {
     ByteBuffer buffer = allocator.apply(bytes);
     return Buffers.slice(buffer, buffer.position(), bytes);
+  }
+
+  @Override
+  public Spread spread(Collection<Long> bounds) {
+    return new RockstorSpread(this, bounds);
+  }
+
+  /** Counts the messages in [from, end), up to a limit. */
+  int count(long from, long end, int limit) {
+    if (isEmptyFrom(from)) {
+      return 0;
+    }
+    int count = 0;
+    try (MessageScanner scanner = scanner()) {
+      boolean more = scanner.first(lowest(from), Unsigned.min(end, marks.end()));
+      for (; more && count < limit; more = scanner.next()) {
+        count++;
+      }
+    }
+    return count;
+  }
+
+  /** Estimates the space that [from, end) takes in the index. */
+  long estimateBytes(long from, long end) {
+    return index.estimateBytes(
+        format.encode(lowest(from)), format.encode(Unsigned.min(end, marks.end())));
+  }
+
+  @Override
+  public OptionalLong millisFrom(long address) {
+    if (isEmptyFrom(address)) {
+      return OptionalLong.empty();
+    }
+    try (MessageScanner scanner = scanner()) {
+      if (!scanner.first(lowest(address), marks.end())) {
+        return OptionalLong.empty();
+      }
+      return OptionalLong.of(
+          format.timer() ? AssignedKeys.millis(scanner.key()) : scanner.storedMillis());
+    }
   }
 
   /** Counts the messages that are purged but still on the tally. It may take long. */

@@ -9,13 +9,16 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,19 +26,23 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Every typed read also takes the value as a string, which is how a command line gives it. A
  * missing or mistyped key is an {@link ExtentException} with {@link ErrorCode#INVALID_ARGUMENT}
- * that names the key in full, even after {@link #trim}.
+ * that names the key in full, even after {@link #trim}, and its {@link #origin}.
  *
  * <p>A prefix is a run of whole key parts, and may be written with or without its last dot.
  */
 public final class Settings {
-  public static final Settings EMPTY = new Settings(new TreeMap<>(), "");
+  public static final Settings EMPTY = new Settings(new TreeMap<>(), "", Map.of());
 
   private final SortedMap<String, Object> values;
 
   /** What {@link #trim} took off the keys, so that errors can name them as the user wrote them. */
   private final String trimmed;
 
-  private Settings(SortedMap<String, Object> values, String trimmed) {
+  /** By the keys as they were before any trim. */
+  private final Map<String, String> origins;
+
+  private Settings(SortedMap<String, Object> values, String trimmed, Map<String, String> origins) {
+    this.origins = origins;
     this.values = values;
     this.trimmed = trimmed;
   }
@@ -49,12 +56,34 @@ public final class Settings {
     for (Map.Entry<String, ?> setting : values.entrySet()) {
       plain.put(setting.getKey(), plainValue(setting.getKey(), setting.getValue()));
     }
-    return new Settings(plain, "");
+    return new Settings(plain, "", Map.of());
   }
 
   /** Reads a JSON object, in which comments are allowed. Nested objects become dotted keys. */
   public static Settings fromJson(String json) {
-    return of(SettingsJson.read(json));
+    return of(SettingsJson.read(json, "the settings").values());
+  }
+
+  /** As {@link #fromJson(String)}, with a source such as a file's name for each key's origin. */
+  public static Settings fromJson(String json, String source) {
+    SettingsJson.Parsed parsed = SettingsJson.read(json, source);
+    return of(parsed.values()).withOrigins(key -> source + " line " + parsed.lines().get(key));
+  }
+
+  /** Returns these settings, all with one origin. */
+  public Settings from(String origin) {
+    return withOrigins(key -> origin);
+  }
+
+  private Settings withOrigins(UnaryOperator<String> originOfKey) {
+    Map<String, String> all = new HashMap<>();
+    keys().forEach(key -> all.put(trimmed + key, originOfKey.apply(key)));
+    return new Settings(values, trimmed, all);
+  }
+
+  /** Returns where a key's value was given, if that is known. It does not count in equality. */
+  public Optional<String> origin(String key) {
+    return Optional.ofNullable(origins.get(trimmed + key));
   }
 
   /** Returns a flat JSON object with a line for each key, in order. */
@@ -90,7 +119,7 @@ public final class Settings {
         kept.put(setting.getKey().substring(dotted.length()), setting.getValue());
       }
     }
-    return new Settings(kept, trimmed + dotted);
+    return new Settings(kept, trimmed + dotted, origins);
   }
 
   /** Returns these settings with a prefix put before every key. */
@@ -101,14 +130,19 @@ public final class Settings {
       prefixed.put(dotted + setting.getKey(), setting.getValue());
     }
     int stillTrimmed = trimmed.endsWith(dotted) ? trimmed.length() - dotted.length() : 0;
-    return new Settings(prefixed, trimmed.substring(0, stillTrimmed));
+    return new Settings(prefixed, trimmed.substring(0, stillTrimmed), origins);
   }
 
   /** Returns the settings of both. Where both have a key, the other's value wins. */
   public Settings mixIn(Settings other) {
     SortedMap<String, Object> mixed = new TreeMap<>(values);
     mixed.putAll(other.values);
-    return new Settings(mixed, other.trimmed.isEmpty() ? trimmed : other.trimmed);
+    String prefix = other.trimmed.isEmpty() ? trimmed : other.trimmed;
+    Map<String, String> known = new HashMap<>();
+    for (String key : mixed.keySet()) {
+      (other.contains(key) ? other : this).origin(key).ifPresent(at -> known.put(prefix + key, at));
+    }
+    return new Settings(mixed, prefix, known);
   }
 
   /** As {@link #mixIn}, for defaults: a given key that these settings lack is an error. */
@@ -120,7 +154,7 @@ public final class Settings {
             Spelling.nearest(key, keys())
                 .map(nearest -> "did you mean " + mixed.name(nearest) + "?")
                 .orElse("remove it");
-        throw invalid("there is no setting " + mixed.name(key) + "; " + hint);
+        throw invalid(mixed.place(key) + "there is no setting " + mixed.name(key) + "; " + hint);
       }
     }
     return mixed;
@@ -185,7 +219,13 @@ public final class Settings {
    * @param expected what the value must be, such as {@code "a power of two"}
    */
   public ExtentException mistyped(String key, String expected) {
-    return invalid("setting " + name(key) + " is \"" + value(key) + "\"; it must be " + expected);
+    return invalid(
+        "%ssetting %s is \"%s\"; it must be %s"
+            .formatted(place(key), name(key), value(key), expected));
+  }
+
+  private String place(String key) {
+    return origin(key).map(origin -> origin + ": ").orElse("");
   }
 
   private <T> T read(String key, String expected, Function<String, T> parser) {
@@ -225,7 +265,7 @@ public final class Settings {
 
   /** Reduces a value to a type that comes back from JSON unchanged. */
   private static Object plainValue(String key, @Nullable Object value) {
-    if (key.isEmpty() || key.startsWith(".") || key.endsWith(".") || key.contains("..")) {
+    if (!isKey(key)) {
       throw invalid("\"" + key + "\" is not a setting's key; write it like bubt.mmap");
     }
     if (value instanceof Boolean || value instanceof String) {
@@ -245,6 +285,10 @@ public final class Settings {
     }
     throw invalid(
         "setting \"" + key + "\" is " + value + "; give a boolean, a number, a string or a list");
+  }
+
+  static boolean isKey(String key) {
+    return !key.isEmpty() && !key.startsWith(".") && !key.endsWith(".") && !key.contains("..");
   }
 
   private static String dotted(String prefix) {

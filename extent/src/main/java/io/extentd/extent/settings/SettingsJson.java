@@ -29,38 +29,52 @@ final class SettingsJson {
 
   private SettingsJson() {}
 
-  static Map<String, Object> read(String json) {
+  /** The values of a text by their dotted keys, and the line of each. */
+  record Parsed(Map<String, Object> values, Map<String, Integer> lines) {}
+
+  static Parsed read(String json, String source) {
     String text = json.startsWith(BYTE_ORDER_MARK) ? json.substring(1) : json;
     try (JsonParser parser = FACTORY.createParser(text)) {
       if (parser.nextToken() != JsonToken.START_OBJECT) {
         throw new JsonParseException(parser, "expected an object such as {\"key\": 1}");
       }
-      Map<String, Object> values = new HashMap<>();
-      readObject(parser, "", values);
+      Parsed parsed = new Parsed(new HashMap<>(), new HashMap<>());
+      readObject(parser, "", parsed);
       if (parser.nextToken() != null) {
         throw new JsonParseException(parser, "there is more text after the closing brace");
       }
-      return values;
+      return parsed;
     } catch (JsonProcessingException e) {
       JsonLocation at = e.getLocation();
       String place =
           at == null ? "" : " at line " + at.getLineNr() + ", column " + at.getColumnNr();
       throw new ExtentException(
-          ErrorCode.INVALID_ARGUMENT,
-          "cannot read the settings" + place + ": " + e.getOriginalMessage(),
-          e);
+          ErrorCode.INVALID_ARGUMENT, "cannot read " + source + place + ": " + problem(e), e);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private static void readObject(JsonParser parser, String prefix, Map<String, Object> values)
+  /** Returns Jackson's words, without its advice to programmers. */
+  private static String problem(JsonProcessingException e) {
+    String problem = e.getOriginalMessage();
+    if (problem.startsWith("Unrecognized token")) {
+      return problem.replaceFirst(": was expecting.*", "; put text in double quotes");
+    }
+    return problem.replaceFirst("(?s) \\((start marker|for \\w+ starting) at .*|: enable `.*", "");
+  }
+
+  private static void readObject(JsonParser parser, String prefix, Parsed parsed)
       throws IOException {
     while (parser.nextToken() == JsonToken.FIELD_NAME) {
-      String key = prefix + parser.currentName();
+      String key = prefix + parser.currentName().strip();
+      if (!Settings.isKey(key)) {
+        throw new JsonParseException(parser, "\"" + key + "\" is not a setting's key");
+      }
+      parsed.lines().put(key, parser.currentTokenLocation().getLineNr());
       if (parser.nextToken() == JsonToken.START_OBJECT) {
-        readObject(parser, key + ".", values);
-      } else if (values.put(key, readValue(parser, key)) != null) {
+        readObject(parser, key + ".", parsed);
+      } else if (parsed.values().put(key, readValue(parser, key)) != null) {
         throw new JsonParseException(parser, "\"" + key + "\" is given twice");
       }
     }

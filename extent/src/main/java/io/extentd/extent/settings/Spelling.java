@@ -4,18 +4,18 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.Optional;
 
-/** Finds the key that a misspelt one was probably meant to be. Thread-safe. */
-final class Spelling {
+/** Finds the key that a misspelt one was probably meant to be. Thread-safe. Internal. */
+public final class Spelling {
   private Spelling() {}
 
-  static Optional<String> nearest(String word, Collection<String> candidates) {
+  public static Optional<String> nearest(String word, Collection<String> candidates) {
     // A key that only lacks its section is nearer than any that needs letters changed.
     return candidates.stream()
         .min(Comparator.comparingInt(key -> key.endsWith("." + word) ? 0 : edits(word, key)));
   }
 
   /** Returns the Levenshtein distance. */
-  private static int edits(String from, String to) {
+  public static int edits(String from, String to) {
     int[] row = new int[to.length() + 1];
     for (int j = 0; j < row.length; j++) {
       row[j] = j;

@@ -19,6 +19,7 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
@@ -328,10 +329,24 @@ public final class Bogn implements Index {
     return persistence == null ? 0 : persistence.diskBytes();
   }
 
+  /**
+   * Estimates what the keys in [from, end) take on disk, or would once flushed, with the entries
+   * that no merge has dropped yet. It walks those that are in memory, and only seeks in the files.
+   */
+  public long estimateBytes(byte[] from, byte[] end) {
+    requireOpen();
+    if (Keys.compare(from, end) >= 0) {
+      return 0;
+    }
+    return resident != null
+        ? resident.bytesBetween(from, end)
+        : Objects.requireNonNull(persistence).estimateBytes(from, end);
+  }
+
   public BognStatistics statistics() {
     requireOpen();
     return persistence == null
-        ? new BognStatistics(sequence(), memoryBytes(), 0, 0, 0, 0, 0, 0, 0)
+        ? new BognStatistics(sequence(), memoryBytes(), 0, 0, 0, 0, 0, 0, 0, 0)
         : persistence.statistics(memoryBytes());
   }
 

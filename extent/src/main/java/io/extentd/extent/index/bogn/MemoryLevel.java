@@ -11,6 +11,7 @@ import io.extentd.extent.index.bubt.KeyFilter;
 import io.extentd.extent.index.llrb.Llrb;
 import io.extentd.extent.index.llrb.LlrbOptions;
 import java.nio.ByteBuffer;
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Iterator;
 import java.util.List;
@@ -32,6 +33,9 @@ final class MemoryLevel implements Run {
   private static final int LEAF_OVERHEAD_BYTES = 4;
 
   private static final int MAX_FILTER_KEYS = 16 << 20;
+
+  /** A scanner holds up writers, so a long walk takes a new one after this many entries. */
+  private static final int STRIDE_ENTRIES = 2048;
 
   private final Llrb tree;
   private final KeyFilter filter;
@@ -110,6 +114,25 @@ final class MemoryLevel implements Run {
   long dataBytes() {
     long mutations = sequence() - firstSequence + 1;
     return (long) ((double) dataBytes / mutations * tree.length());
+  }
+
+  /** Returns about what the keys in [from, end) would take on disk. */
+  long bytesBetween(byte[] from, byte[] end) {
+    long bytes = 0;
+    byte[] next = from;
+    while (true) {
+      try (EntryScanner entries = tree.scanner()) {
+        boolean more = entries.seekCeiling(next, end);
+        for (int i = 0; more && i < STRIDE_ENTRIES; i++) {
+          bytes += (long) entries.keyLength() + entries.valueLength() + LEAF_OVERHEAD_BYTES;
+          more = entries.next();
+        }
+        if (!more) {
+          return bytes;
+        }
+        next = Arrays.copyOf(entries.key(), entries.keyLength());
+      }
+    }
   }
 
   void apply(List<Mutation> mutations) {

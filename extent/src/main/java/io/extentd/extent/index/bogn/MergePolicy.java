@@ -58,6 +58,17 @@ final class MergePolicy {
     return Optional.empty();
   }
 
+  /** Returns the size of the levels that {@link #byRatio} would merge, given time and room. */
+  static long debtBytes(List<Level> levels, double ratio) {
+    Optional<Merge.Plan> plan = byRatio(levels, ratio, Long.MAX_VALUE);
+    if (plan.isEmpty()) {
+      return 0;
+    }
+    List<Level> merged = plan.get().levels();
+    int end = levels.indexOf(merged.get(0)) + merged.size();
+    return bytes(merged) + debtBytes(levels.subList(end, levels.size()), ratio);
+  }
+
   /** A level that was written before an instant, with the next. */
   static Optional<Merge.Plan> byAge(List<Level> levels, Instant before, long roomBytes) {
     for (int start = 0; start + 1 < levels.size(); start++) {

@@ -129,11 +129,19 @@ final class Persistence {
         memoryBytes,
         diskBytes(),
         catalog().peek().levels().size(),
+        MergePolicy.debtBytes(catalog().peek().levels(), parts.options().compactRatio()),
         flusher.flushCount(),
         flusher.flushedBytes(),
         merger.mergeCount(),
         merger.mergedBytes(),
         discarded().size());
+  }
+
+  long estimateBytes(byte[] from, byte[] end) {
+    try (Version version = catalog().acquire()) {
+      return version.memory().stream().mapToLong(level -> level.bytesBetween(from, end)).sum()
+          + version.tables().mapToLong(table -> table.bytesBetween(from, end)).sum();
+    }
   }
 
   void compact(Merger.Goal goal) {

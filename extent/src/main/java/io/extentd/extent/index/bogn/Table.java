@@ -2,6 +2,7 @@ package io.extentd.extent.index.bogn;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.extent.index.Keys;
 import io.extentd.extent.index.bubt.Bubt;
 import io.extentd.extent.index.bubt.BubtSummary;
 import io.extentd.extent.io.Failures;
@@ -84,6 +85,16 @@ final class Table {
       sample = tree().sampleKeys(SAMPLE_KEYS);
     }
     return (double) sample.stream().filter(key -> discarded.covers(key, key)).count() / SAMPLE_KEYS;
+  }
+
+  /** Estimates the bytes of the file that hold the keys in [from, end). */
+  long bytesBetween(byte[] from, byte[] end) {
+    if (!overlaps(from, end)) {
+      return 0;
+    }
+    double below = Keys.compare(from, firstKey()) <= 0 ? 0 : tree().shareBelow(from);
+    double upTo = Keys.compare(end, lastKey()) > 0 ? 1 : tree().shareBelow(end);
+    return Math.round(Math.max(0, upTo - below) * summary.bytes());
   }
 
   /** Has the file removed once the last reference goes. */

@@ -118,6 +118,24 @@ public final class Bubt implements ReadableIndex {
     return keys;
   }
 
+  /** Estimates the share of the file that lies below a key, from 0 to 1, in a few seeks. */
+  public double shareBelow(byte[] key) {
+    double low = 0;
+    double high = 1;
+    try (BubtScanner scanner = new BubtScanner(retained())) {
+      while (high - low > 1e-4 && height() > 0) {
+        double middle = (low + high) / 2;
+        scanner.seekShare(middle);
+        if (Arrays.compareUnsigned(scanner.key(), 0, scanner.keyLength(), key, 0, key.length) < 0) {
+          low = middle;
+        } else {
+          high = middle;
+        }
+      }
+    }
+    return low;
+  }
+
   /**
    * Reads every block, and checks the checksums, the order, the filter and the footer's counts.
    *
