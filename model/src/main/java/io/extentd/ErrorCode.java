@@ -59,7 +59,11 @@ public enum ErrorCode {
   /** No answer came in time. A change may or may not have been made. */
   TIMEOUT(28),
   /** The waiting thread was interrupted. A change may or may not have been made. */
-  INTERRUPTED(29);
+  INTERRUPTED(29),
+  /** The token is missing or unknown, or the two sides do not agree on TLS or trust. */
+  UNAUTHENTICATED(30),
+  /** The token does not have the right, or not for this extent. */
+  PERMISSION_DENIED(31);
 
   private final int code;
 

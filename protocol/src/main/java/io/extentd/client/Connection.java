@@ -20,6 +20,7 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.net.InetSocketAddress;
 import java.time.Duration;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -33,6 +34,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   private final Link link;
   private final String server;
+  private final @Nullable Tls tls;
   private final SocketChannel channel = new NioSocketChannel();
 
   // Frames go to the heap, so that a page stays valid for as long as its reader keeps it.
@@ -47,6 +49,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   Connection(Link link, InetSocketAddress server, Duration connectTimeout) {
     this.link = link;
+    this.tls = link.options.tls();
     this.server = ServerList.describe(server);
     this.helloDeadlineNanos = System.nanoTime() + connectTimeout.toNanos();
   }
@@ -58,8 +61,11 @@ final class Connection extends ChannelInboundHandlerAdapter {
         .setTcpNoDelay(true)
         .setConnectTimeoutMillis(0)
         .setAllocator(FrameFormat.POOL)
-        .setRecvByteBufAllocator(decoder.readBuffers())
+        .setRecvByteBufAllocator(tls == null ? decoder.readBuffers() : FrameDecoder.TLS_READS)
         .setWriteBufferWaterMark(new WriteBufferWaterMark(512 << 10, 1 << 20));
+    if (tls != null) {
+      channel.pipeline().addLast(tls.handler(unresolved));
+    }
     channel.pipeline().addLast(this);
     loop.register(channel);
     // Looking a name up may block, and the loop serves other clients too.
@@ -79,8 +85,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
       return;
     }
     int version = FrameFormat.VERSION;
-    Fields hello =
-        new Requests.Hello(version, version, 0, clientId, Requests.NO_AUTHENTICATION, new byte[0]);
+    byte[] token = link.options.token();
+    String method = token.length == 0 ? Requests.NO_AUTHENTICATION : Requests.TOKEN;
+    Fields hello = new Requests.Hello(version, version, 0, clientId, method, token);
     channel
         .connect(address)
         .addListener(
@@ -192,6 +199,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
   }
 
   private void lose(Throwable cause) {
+    Optional<String> refusal = tls == null ? Optional.empty() : tls.refusal(cause);
+    if (refusal.isPresent()) {
+      // Without the cause, whose message may hold the bytes that were received.
+      close(new ExtentException(ErrorCode.UNAUTHENTICATED, server + ": " + refusal.get()));
+      return;
+    }
     // Netty adds the address to the system's message, and the error names it already.
     Throwable root = cause.getCause() == null ? cause : cause.getCause();
     String problem = root.getMessage() == null ? root.toString() : root.getMessage();

@@ -1,6 +1,7 @@
 package io.extentd.client;
 
 import static io.extentd.ExtentException.await;
+import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.extentd.Backup;
 import io.extentd.BackupListener;
@@ -158,12 +159,18 @@ public final class ExtentClient implements Extents {
   public static final class Builder {
     private static final Duration LONGEST = Duration.ofDays(36_500);
     private static final int SMALLEST_BYTES = 4 << 10;
+    private static final int MAX_TOKEN_BYTES = 4 << 10;
 
     private final List<InetSocketAddress> servers;
     private Duration connectTimeout = Duration.ofSeconds(5);
     private Duration requestTimeout = Duration.ofSeconds(30);
     private int memoryBytes = 32 << 20;
     private int streamWindowBytes = 8 << 20;
+    private boolean tls;
+    private @Nullable Path authorities;
+    private @Nullable Path certificate;
+    private @Nullable Path key;
+    private byte[] token = new byte[0];
 
     private Builder(List<InetSocketAddress> servers) {
       this.servers = servers;
@@ -197,16 +204,58 @@ public final class ExtentClient implements Extents {
     }
 
     /**
+     * Uses TLS. The daemon's certificate must name the host as it is given to the builder, and come
+     * from an authority that the JVM trusts.
+     */
+    public Builder tls() {
+      tls = true;
+      return this;
+    }
+
+    /** As {@link #tls()}, trusting only the certificates in a PEM file. */
+    public Builder tls(Path authorities) {
+      this.authorities = Objects.requireNonNull(authorities);
+      return tls();
+    }
+
+    /** Uses TLS, and shows the daemon a certificate. Both files are PEM, and may be the same. */
+    public Builder certificate(Path chain, Path key) {
+      this.certificate = Objects.requireNonNull(chain);
+      this.key = Objects.requireNonNull(key);
+      return tls();
+    }
+
+    /** Authenticates with a token, as {@code extentd token create} prints it. */
+    public Builder token(String token) {
+      byte[] bytes = token.strip().getBytes(UTF_8);
+      if (bytes.length == 0 || bytes.length > MAX_TOKEN_BYTES) {
+        throw new ExtentException(
+            ErrorCode.INVALID_ARGUMENT,
+            "the token has %d bytes; give it as `extentd token create` printed it"
+                .formatted(bytes.length));
+      }
+      this.token = bytes;
+      return this;
+    }
+
+    /**
      * Connects to the first server that answers.
      *
-     * @throws ExtentException {@code UNAVAILABLE} as soon as each has been tried once
+     * @throws ExtentException {@code UNAVAILABLE} or {@code UNAUTHENTICATED} as soon as each has
+     *     been tried once; {@code INVALID_ARGUMENT} for a PEM file that cannot be used
      */
     public ExtentClient connect() {
       ClientThread.checkMayWait();
       Link link =
           new Link(
               new ClientOptions(
-                  servers, connectTimeout, requestTimeout, memoryBytes, streamWindowBytes));
+                  servers,
+                  connectTimeout,
+                  requestTimeout,
+                  memoryBytes,
+                  streamWindowBytes,
+                  tls ? new Tls(authorities, certificate, key) : null,
+                  token));
       try {
         await(link.connect());
       } catch (ExtentException e) {

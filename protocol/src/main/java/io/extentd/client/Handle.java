@@ -40,7 +40,7 @@ final class Handle {
     this.extent = extent;
   }
 
-  /** Returns the error for an extent that a reconnect found deleted, or null. */
+  /** Returns the error for an extent that a reconnect found deleted or forbidden, or null. */
   @Nullable ExtentException loss() {
     return loss;
   }
@@ -55,7 +55,7 @@ final class Handle {
   // Any other refusal is the daemon's trouble and may pass. Failing the changes under way with it
   // would hide that they may have been made.
   private void notReopened(ExtentException refusal) {
-    if (refusal.code() == ErrorCode.NOT_FOUND) {
+    if (refusal.code() == ErrorCode.NOT_FOUND || refusal.code() == ErrorCode.PERMISSION_DENIED) {
       loss = refusal;
     } else {
       link.disconnect(refusal);

@@ -70,6 +70,10 @@ final class Link {
   private long backoffMillis = MIN_BACKOFF_MILLIS;
   private @Nullable Future<?> ticks;
   private int serverIndex;
+
+  /** How many attempts in a row have ended with {@code UNAUTHENTICATED}. */
+  private int refusals;
+
   private boolean writeScheduled;
 
   Link(ClientOptions options) {
@@ -234,6 +238,7 @@ final class Link {
 
   void welcomed(Welcome answer) {
     welcome = answer;
+    refusals = 0;
     tickEvery(MILLISECONDS.toNanos(answer.heartbeatMillis()) / 4);
     stage = Stage.REOPENING;
     for (Handle handle : handles.values()) {
@@ -270,6 +275,7 @@ final class Link {
       lostNanos = System.nanoTime();
     } else {
       serverIndex = (serverIndex + 1) % options.servers().size();
+      refusals = reason.code() == ErrorCode.UNAUTHENTICATED ? refusals + 1 : 0;
     }
     stage = Stage.CONNECTING;
     lastProblem = reason.detail();
@@ -325,12 +331,22 @@ final class Link {
     checkIdle();
   }
 
+  /** Returns whether to give up on what has waited since a time. A refusal ends all waiting. */
   boolean isOverdue(long startNanos, long nowNanos) {
-    return nowNanos - startNanos > options.requestTimeout().toNanos();
+    return isRefused() || nowNanos - startNanos > options.requestTimeout().toNanos();
+  }
+
+  private boolean isRefused() {
+    return refusals >= options.servers().size();
   }
 
   /** Returns the error for a request that ran out of time after being sent so often. */
   ExtentException timeout(int sends) {
+    if (isRefused()) {
+      String doubt = sends == 0 ? "" : "; a change may or may not have been made";
+      return new ExtentException(
+          sends == 0 ? ErrorCode.UNAUTHENTICATED : ErrorCode.TIMEOUT, lastProblem + doubt);
+    }
     long millis = options.requestTimeout().toMillis();
     if (sends == 0 && stage != Stage.READY) {
       return new ExtentException(

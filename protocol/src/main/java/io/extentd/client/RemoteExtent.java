@@ -4,6 +4,7 @@ import static io.extentd.ExtentException.await;
 
 import io.extentd.Ack;
 import io.extentd.Batch;
+import io.extentd.ConsumerInfo;
 import io.extentd.Due;
 import io.extentd.Engine;
 import io.extentd.ErrorCode;
@@ -31,6 +32,7 @@ import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
+import java.util.List;
 import java.util.Objects;
 import java.util.SortedMap;
 import java.util.concurrent.CompletableFuture;
@@ -335,6 +337,13 @@ public final class RemoteExtent implements Extent {
     Fields request = new Requests.Plain(handle.id);
     return await(
         read(FrameType.CONSUMERS, request, frame -> Answers.readConsumers(frame.fields())));
+  }
+
+  /** Returns how far each named consumer is behind, in the order of their names. */
+  public List<ConsumerInfo> consumerInfos() {
+    Fields request = new Requests.Consumers(handle.id, true);
+    return await(
+        read(FrameType.CONSUMERS, request, frame -> Answers.readConsumerInfos(frame.fields())));
   }
 
   /** Durably forgets a named consumer. Its holder's stream ends with {@code NOT_FOUND}. */

@@ -83,8 +83,9 @@ abstract class Subscription<E> {
   }
 
   private @Nullable ExtentException lost() {
-    return handle.loss() == null
-        ? null
+    ExtentException loss = handle.loss();
+    return loss == null || loss.code() != ErrorCode.NOT_FOUND
+        ? loss
         : new ExtentException(ErrorCode.DELETED, handle.extent.id() + " has been deleted");
   }
 

@@ -1,5 +1,6 @@
 package io.extentd.protocol;
 
+import io.extentd.ConsumerInfo;
 import io.extentd.Engine;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
@@ -14,6 +15,7 @@ import io.extentd.format.BatchFormat;
 import io.extentd.format.BatchKind;
 import io.extentd.format.Crc;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.SortedMap;
@@ -188,6 +190,29 @@ public final class Answers {
       consumers.put(entry.text(), entry.u64());
     }
     return consumers;
+  }
+
+  public static Fields consumerInfos(List<ConsumerInfo> infos) {
+    return out -> {
+      out.u32(infos.size());
+      for (ConsumerInfo info : infos) {
+        out.section(
+            entry -> {
+              entry.text(info.name()).u64(info.nextAddress());
+              entry.u64(info.lag()).flag(info.exact()).u64(info.lagTime().toMillis());
+            });
+      }
+    };
+  }
+
+  public static List<ConsumerInfo> readConsumerInfos(FieldReader in) {
+    List<ConsumerInfo> infos = new ArrayList<>();
+    for (int left = in.u32(); left > 0; left--) {
+      FieldReader it = in.section();
+      infos.add(
+          new ConsumerInfo(it.text(), it.u64(), it.u64(), it.flag(), Duration.ofMillis(it.u64())));
+    }
+    return infos;
   }
 
   /** Returns the fields of a piece of a snapshot, whose bytes are the frame's data. */

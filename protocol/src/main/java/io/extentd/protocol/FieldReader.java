@@ -40,6 +40,10 @@ public final class FieldReader {
     this.in = fields.order(ByteOrder.LITTLE_ENDIAN);
   }
 
+  boolean hasMore() {
+    return in.hasRemaining();
+  }
+
   public int u8() {
     return Byte.toUnsignedInt(need(Byte.BYTES).get());
   }

@@ -8,6 +8,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufAllocator;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.DefaultMaxMessagesRecvByteBufAllocator;
+import io.netty.channel.FixedRecvByteBufAllocator;
 import io.netty.channel.RecvByteBufAllocator;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -26,6 +27,9 @@ import org.jspecify.annotations.Nullable;
  * <p>The socket is read in small steps, until the owner {@linkplain #admit admits} a large frame.
  */
 public final class FrameDecoder implements AutoCloseable {
+  /** Takes the place of {@link #readBuffers} under TLS, whose bytes cannot be read in place. */
+  public static final RecvByteBufAllocator TLS_READS = new FixedRecvByteBufAllocator(32 << 10);
+
   /** The size of a read from the socket, outside an admitted frame. */
   private static final int STEP_BYTES = 16 << 10;
 

@@ -22,6 +22,9 @@ public final class Requests {
   /** The authentication method that asks for no credentials. */
   public static final String NO_AUTHENTICATION = "none";
 
+  /** The authentication method whose credentials are a token's text. */
+  public static final String TOKEN = "token";
+
   private Requests() {}
 
   /**
@@ -52,6 +55,18 @@ public final class Requests {
 
     public static Plain read(FieldReader in) {
       return new Plain(in.u64());
+    }
+  }
+
+  /** Asks for an extent's named consumers. The flag may be left out, and is then false. */
+  public record Consumers(long handle, boolean withLag) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u64(handle).flag(withLag);
+    }
+
+    public static Consumers read(FieldReader in) {
+      return new Consumers(in.u64(), in.hasMore() && in.flag());
     }
   }
 

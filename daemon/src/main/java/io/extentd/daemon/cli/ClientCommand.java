@@ -6,7 +6,7 @@ import io.extentd.client.ExtentClient;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.concurrent.locks.LockSupport;
-import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 /** A subcommand that talks to a daemon. */
@@ -18,12 +18,7 @@ abstract class ClientCommand extends Subcommand {
   private static final Duration START_PATIENCE = Duration.ofSeconds(3);
   private static final Duration CONNECT_PAUSE = Duration.ofMillis(100);
 
-  @Option(
-      names = "--server",
-      paramLabel = "HOST:PORT[,...]",
-      order = 100,
-      description = "The daemon. Default: $EXTENTD_SERVER, or 127.0.0.1:7420.")
-  @Nullable String server;
+  @Mixin ConnectionOptions connection = new ConnectionOptions();
 
   @Option(names = "--json", order = 101, description = "Print JSON Lines.")
   boolean json;
@@ -47,18 +42,15 @@ abstract class ClientCommand extends Subcommand {
   }
 
   private ExtentClient connect(Terminal terminal) {
-    String variable = terminal.variables().getOrDefault("EXTENTD_SERVER", "");
-    String fallback = variable.isBlank() ? ExtentClient.DEFAULT_SERVER : variable;
     long start = System.nanoTime();
     while (true) {
       try {
-        ExtentClient.Builder builder = ExtentClient.builder(server != null ? server : fallback);
+        ExtentClient.Builder builder = connection.builder(terminal);
         configure(builder);
         return builder.connect();
       } catch (ExtentException e) {
         if (e.code() == ErrorCode.INVALID_ARGUMENT) {
-          String source = server != null ? "--server" : "EXTENTD_SERVER";
-          throw new UsageException("invalid value for " + source + ": " + e.detail());
+          throw new UsageException(e.detail());
         }
         boolean late = System.nanoTime() - start > START_PATIENCE.toNanos();
         if (late || e.code() != ErrorCode.UNAVAILABLE) {

@@ -17,6 +17,11 @@ import picocli.CommandLine.Command;
     })
 final class CompactCommand extends OfflineCommand {
   @Override
+  boolean writes() {
+    return true;
+  }
+
+  @Override
   void run(Report report, Terminal terminal) throws IOException {
     StoreCompaction.Result result;
     try (Progress progress = new Progress(terminal.err(), terminal.errorsAreWatched(), "done")) {

@@ -21,7 +21,7 @@ abstract class FollowCommand extends ExtentCommand {
   }
 
   final void stopOnSignal(Terminal terminal) {
-    terminal.stopSignal().onStop(() -> stopped = true, STOP_PATIENCE);
+    terminal.signals().onStop(() -> stopped = true, STOP_PATIENCE);
   }
 
   final void stopIfAbandoned(Terminal terminal) {

@@ -24,11 +24,11 @@ record Invocation(String name, List<String> arguments) {
   static final int FAILED = 1;
   static final int WRONG_USAGE = 2;
 
-  /** Picks out the subcommand, as the launcher does: only {@code --server} takes a value before. */
+  /** Picks out the subcommand, as the launcher does. */
   static Invocation of(List<String> all) {
     int at = 0;
     while (at < all.size() && all.get(at).startsWith("-")) {
-      at += all.get(at).equals("--server") ? 2 : 1;
+      at += ConnectionOptions.WITH_VALUES.contains(all.get(at)) ? 2 : 1;
     }
     if (at >= all.size()) {
       return new Invocation("", all);

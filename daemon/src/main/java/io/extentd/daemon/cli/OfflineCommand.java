@@ -1,7 +1,12 @@
 package io.extentd.daemon.cli;
 
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.attribute.UserPrincipal;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
 /** A subcommand that works on the folder of a stopped store. */
@@ -10,7 +15,10 @@ abstract class OfflineCommand extends Subcommand {
       names = "--data",
       paramLabel = "DIR",
       order = 100,
-      description = "The data folder, which no daemon may be using. Default: ./data.")
+      description =
+          "The data folder, which no daemon may be using. Default: $EXTENTD_DATA, or ./data.")
+  @Nullable Path given;
+
   Path data = Path.of("data");
 
   @Option(names = "--json", order = 101, description = "Print JSON Lines.")
@@ -18,12 +26,35 @@ abstract class OfflineCommand extends Subcommand {
 
   abstract void run(Report report, Terminal terminal) throws IOException;
 
+  /** Returns whether the command makes files in the folder. */
+  boolean writes() {
+    return false;
+  }
+
+  /** Files that root made in a service's folder would keep the service from starting. */
+  private void requireOwnership() {
+    try {
+      UserPrincipal owner = Files.getOwner(data.resolve("journal"));
+      if (writes() && !owner.equals(Files.getOwner(Path.of("/proc/self")))) {
+        throw new ExtentException(
+            ErrorCode.PERMISSION_DENIED,
+            "the store in %s belongs to %s; run this as that user, with sudo -u %2$s"
+                .formatted(data, owner.getName()));
+      }
+    } catch (IOException e) {
+      // The command itself says better what is wrong with the folder.
+      return;
+    }
+  }
+
   @Override
   final void run(Terminal terminal) throws IOException {
+    data = given != null ? given : terminal.variable("EXTENTD_DATA").map(Path::of).orElse(data);
     // An unset shell variable would otherwise stand for the current folder.
     if (data.toString().isEmpty()) {
       throw new UsageException("--data is empty; name a folder");
     }
+    requireOwnership();
     // What was found before a failure is still printed.
     try (Report report = new Report(terminal.out(), json)) {
       run(report, terminal);

@@ -10,13 +10,13 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
- * Handles the process's SIGTERM and SIGINT. Thread-safe.
+ * Handles the process's signals. Thread-safe.
  *
  * <p>A shutdown hook would not do: it cannot choose the exit status without cutting the other hooks
  * short. The JDK keeps {@code sun.misc.Signal} for this purpose, but naming it in code draws a
  * compiler warning that cannot be suppressed, hence the reflection.
  */
-final class ProcessSignals implements StopSignal {
+final class ProcessSignals implements Signals {
   private final AtomicBoolean signalled = new AtomicBoolean();
 
   @Override
@@ -33,6 +33,16 @@ final class ProcessSignals implements StopSignal {
     for (String name : List.of("TERM", "INT")) {
       handle(name, onSignal);
     }
+  }
+
+  @Override
+  public void onReload(Runnable action) {
+    handle(
+        "HUP",
+        (proxy, method, arguments) -> {
+          action.run();
+          return null;
+        });
   }
 
   private static void exitAfter(Duration patience) throws InterruptedException {

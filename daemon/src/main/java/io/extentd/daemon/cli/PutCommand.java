@@ -69,7 +69,7 @@ final class PutCommand extends ExtentCommand {
     boolean shown = terminal.errorsAreWatched() && !json && !typed;
     try (ReadAhead input = new ReadAhead(openInput(terminal));
         Progress progress = new Progress(terminal.err(), shown, "stored")) {
-      terminal.stopSignal().onStop(input::interrupt, STOP_PATIENCE);
+      terminal.signals().onStop(input::interrupt, STOP_PATIENCE);
       MessageReader reader = reader(input, client.maxMessageBytes());
       // The first object decides what kind of extent to create.
       boolean atMessage = (jsonl || raw) && readFirst(reader);

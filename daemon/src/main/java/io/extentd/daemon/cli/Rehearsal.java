@@ -2,10 +2,12 @@ package io.extentd.daemon.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.extentd.daemon.config.Configuration;
+import io.extentd.daemon.service.Daemon;
+import io.extentd.daemon.service.Notifier;
+import io.extentd.extent.settings.Settings;
 import java.io.ByteArrayInputStream;
 import java.io.OutputStream;
-import java.net.InetAddress;
-import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -41,10 +43,11 @@ final class Rehearsal {
 
   /** Returns an exit status. The daemon's files are left in the folder. */
   static int run(Path folder) {
-    InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
+    String anyPort = "127.0.0.1:0";
+    Settings settings = Settings.of(Map.of("data", folder, "listen", anyPort, "http", anyPort));
     Terminal process = Terminal.ofProcess();
-    try (Daemon daemon = Daemon.start(folder, anyPort, Daemon.defaults())) {
-      daemon.serveHttp(anyPort);
+    try (Daemon daemon = new Daemon(new Configuration(null, Map.of(), settings), Notifier.NONE)) {
+      daemon.start();
       for (String command : COMMANDS) {
         Terminal terminal =
             new Terminal(
@@ -54,7 +57,7 @@ final class Rehearsal {
                 Map.of("EXTENTD_SERVER", daemon.address()),
                 "",
                 process.abandoned(),
-                process.stopSignal());
+                process.signals());
         int status = Invocation.of(List.of(command.split(" "))).run(terminal);
         if (status != Invocation.DONE) {
           return status;

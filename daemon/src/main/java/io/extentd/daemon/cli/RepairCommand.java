@@ -15,6 +15,11 @@ import picocli.CommandLine.Command;
     })
 final class RepairCommand extends OfflineCommand {
   @Override
+  boolean writes() {
+    return true;
+  }
+
+  @Override
   void run(Report report, Terminal terminal) throws IOException {
     FindingsReport findings = new FindingsReport(report, terminal, "read");
     StoreRepair.Summary summary = findings.of(new StoreRepair(data)::repair);

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.extentd.daemon.text.Printable;
 import java.io.BufferedOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
@@ -52,7 +53,7 @@ final class Report implements Closeable {
   /** Prints a line that only people get, such as a heading. */
   void text(String text) throws IOException {
     if (json == null) {
-      out.write(Wording.printable(text).getBytes(UTF_8));
+      out.write(Printable.of(text).getBytes(UTF_8));
       out.write('\n');
     }
   }

@@ -20,6 +20,8 @@ final class Subcommands {
   static final List<String> NAMES =
       List.of(
           "serve",
+          "config",
+          "token",
           "create",
           "put",
           "get",
@@ -35,6 +37,7 @@ final class Subcommands {
           "delete",
           "list",
           "info",
+          "consumers",
           "backup",
           "verify",
           "dump",
@@ -50,6 +53,8 @@ final class Subcommands {
       %s
       Options:
         --server HOST:PORT[,...]  The daemon. Default: $EXTENTD_SERVER, or 127.0.0.1:7420.
+        --token-file FILE         A file with a token. Default: $EXTENTD_TOKEN itself.
+        --tls, --ca FILE          Use TLS; trust the certificates in FILE.
         --json                    Print JSON Lines.
         -h, --help                Show help; after a command, that command's.
         -V, --version             Show the version.
@@ -99,6 +104,8 @@ final class Subcommands {
   private static Subcommand create(String name) {
     return switch (name) {
       case "serve" -> new ServeCommand();
+      case "config" -> new ConfigCommand();
+      case "token" -> new TokenCommand();
       case "create" -> new CreateCommand();
       case "put" -> new PutCommand();
       case "get" -> new GetCommand();
@@ -114,6 +121,7 @@ final class Subcommands {
       case "delete" -> new DeleteCommand();
       case "list" -> new ListCommand();
       case "info" -> new InfoCommand();
+      case "consumers" -> new ConsumersCommand();
       case "backup" -> new BackupCommand();
       case "verify" -> new VerifyCommand();
       case "dump" -> new DumpCommand();

@@ -2,6 +2,9 @@ package io.extentd.daemon.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.extentd.daemon.security.Secrets;
+import io.extentd.daemon.service.SystemJournal;
+import io.extentd.daemon.text.Printable;
 import java.io.FileDescriptor;
 import java.io.FileInputStream;
 import java.io.FileOutputStream;
@@ -9,6 +12,7 @@ import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.BooleanSupplier;
 
 /**
@@ -26,7 +30,7 @@ record Terminal(
     Map<String, String> variables,
     String interactive,
     BooleanSupplier abandoned,
-    StopSignal stopSignal) {
+    Signals signals) {
 
   static Terminal ofProcess() {
     return new Terminal(
@@ -40,6 +44,11 @@ record Terminal(
         new ProcessSignals());
   }
 
+  /** Returns a variable's value, unless it is unset or blank. */
+  Optional<String> variable(String name) {
+    return Optional.ofNullable(variables.get(name)).filter(value -> !value.isBlank());
+  }
+
   boolean inputIsTyped() {
     return interactive.contains("0");
   }
@@ -50,6 +59,7 @@ record Terminal(
 
   /** Prints one line on standard error, whatever characters the text has. */
   void note(String text) {
-    err.print("extentd: " + Wording.printable(text) + "\n");
+    String priority = SystemJournal.takesStandardError(variables) ? "<3>" : "";
+    err.print(priority + "extentd: " + Printable.of(Secrets.masked(text)) + "\n");
   }
 }

@@ -8,6 +8,7 @@ import io.extentd.KeyPattern;
 import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.Purged;
+import io.extentd.daemon.text.Printable;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -141,7 +142,7 @@ final class TextOutput extends Output {
   }
 
   private void line(String text) throws IOException {
-    out.write(Wording.printable(text).getBytes(UTF_8));
+    out.write(Printable.of(text).getBytes(UTF_8));
     out.write('\n');
   }
 }

@@ -4,14 +4,11 @@ import io.extentd.ExtentException;
 import io.extentd.ExtentId;
 import io.extentd.extent.settings.Units;
 import io.extentd.format.Names;
-import java.net.InetSocketAddress;
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.OffsetDateTime;
 import java.util.Arrays;
 import java.util.function.Function;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 
 /**
  * Reads the values in arguments and in JSON input. One that cannot be read is an {@link
@@ -20,7 +17,6 @@ import java.util.regex.Pattern;
 final class Values {
   private static final char UNDECODABLE = 0xFFFD;
   private static final int DATE_CHARS = "2027-01-01".length();
-  private static final int MAX_PORT = 65_535;
 
   private Values() {}
 
@@ -94,20 +90,6 @@ final class Values {
               + " is neither a time like 2027-01-01T09:00:00Z nor a duration ago like 15m",
           e);
     }
-  }
-
-  static InetSocketAddress socketAddress(String text) {
-    Matcher parts = Pattern.compile("(\\[[^\\]]+]|[^:\\[\\]]+):(\\d{1,5})").matcher(text);
-    if (!parts.matches() || Integer.parseInt(parts.group(2)) > MAX_PORT) {
-      throw new IllegalArgumentException(
-          Wording.quoted(text) + " is not HOST:PORT; write it like 127.0.0.1:7420 or [::1]:7420");
-    }
-    InetSocketAddress address =
-        new InetSocketAddress(parts.group(1), Integer.parseInt(parts.group(2)));
-    if (address.isUnresolved()) {
-      throw new IllegalArgumentException("there is no host " + Wording.quoted(parts.group(1)));
-    }
-    return address;
   }
 
   /** Reads the name of an enum's constant, in any case. */

@@ -15,21 +15,6 @@ final class Wording {
 
   private Wording() {}
 
-  /** Escapes the characters that could break a line, reorder it or command the terminal. */
-  static String printable(String text) {
-    StringBuilder safe = new StringBuilder(text.length());
-    for (int i = 0; i < text.length(); i++) {
-      char c = text.charAt(i);
-      boolean layout = (c >= 0x2028 && c <= 0x202E) || (c >= 0x2066 && c <= 0x2069);
-      if (Character.isISOControl(c) || layout) {
-        safe.append("\\u%04x".formatted((int) c));
-      } else {
-        safe.append(c);
-      }
-    }
-    return safe.toString();
-  }
-
   /** Quotes input in an error, cut short if it is long. */
   static String quoted(String text) {
     return text.length() <= MAX_QUOTED_CHARS

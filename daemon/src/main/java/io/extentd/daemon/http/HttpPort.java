@@ -1,10 +1,16 @@
 package io.extentd.daemon.http;
 
+import static java.nio.charset.StandardCharsets.US_ASCII;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.daemon.security.Security;
+import io.extentd.daemon.security.ServerTls;
+import io.extentd.protocol.FrameFormat;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
@@ -15,51 +21,75 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.handler.codec.http.HttpServerCodec;
 import io.netty.util.concurrent.DefaultThreadFactory;
-import io.netty.util.concurrent.Future;
+import io.netty.util.concurrent.ImmediateExecutor;
 import java.net.InetSocketAddress;
+import java.util.LinkedHashMap;
 import java.util.Map;
-import java.util.function.BooleanSupplier;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Future;
+import java.util.concurrent.ThreadPoolExecutor;
 
-/** Answers checks over HTTP, on a thread of its own and one request a connection. Thread-safe. */
+/**
+ * Serves HTTP, one request a connection. Its event loop answers the checks, and one more thread all
+ * else, so neither the protocol's load nor a slow page holds up a check. Thread-safe.
+ */
 public final class HttpPort implements AutoCloseable {
   private static final int MAX_CONNECTIONS = 64;
   private static final int CONNECTION_SECONDS = 10;
+  private static final String USE_TLS =
+      "HTTP/1.1 400 Bad Request\r\nconnection: close\r\n\r\nthis port needs TLS; use https://\n";
 
-  private final EventLoopGroup loop;
+  private final EventLoopGroup loop =
+      new MultiThreadIoEventLoopGroup(
+          1, new DefaultThreadFactory("extentd-http"), NioIoHandler.newFactory());
+  private final ExecutorService worker =
+      new ThreadPoolExecutor(
+          1,
+          1,
+          0,
+          SECONDS,
+          new ArrayBlockingQueue<>(MAX_CONNECTIONS),
+          new DefaultThreadFactory("extentd-pages", true));
+  private final Security security;
+  private final Map<String, Route> routes;
   private final InetSocketAddress address;
 
-  private HttpPort(EventLoopGroup loop, InetSocketAddress address) {
-    this.loop = loop;
-    this.address = address;
-  }
+  // For the event loop only, oldest first.
+  private final Map<Channel, Exchange> open = new LinkedHashMap<>();
 
   /**
-   * Starts to listen.
+   * Starts to listen, with TLS if the daemon has it.
    *
-   * @param checks by path; each says whether all is well, and must not block
+   * @param routes by path
    * @throws ExtentException {@code UNAVAILABLE} if the address cannot be bound
    */
-  public static HttpPort open(InetSocketAddress address, Map<String, BooleanSupplier> checks) {
-    EventLoopGroup loop =
-        new MultiThreadIoEventLoopGroup(
-            1, new DefaultThreadFactory("extentd-http"), NioIoHandler.newFactory());
+  public HttpPort(InetSocketAddress asked, Security security, Map<String, Route> routes) {
+    this.security = security;
+    this.routes = routes;
     ChannelFuture bound =
         new ServerBootstrap()
             .group(loop)
             .channel(NioServerSocketChannel.class)
             .option(ChannelOption.SO_REUSEADDR, true)
-            .childHandler(new Admission(checks))
-            .bind(address)
+            .childOption(ChannelOption.ALLOCATOR, FrameFormat.POOL)
+            .childHandler(
+                new ChannelInitializer<SocketChannel>() {
+                  @Override
+                  protected void initChannel(SocketChannel channel) {
+                    admit(channel);
+                  }
+                })
+            .bind(asked)
             .awaitUninterruptibly();
     if (!bound.isSuccess()) {
-      loop.shutdownGracefully(0, 0, SECONDS);
-      String problem = address.isUnresolved() ? "the host is unknown" : bound.cause().getMessage();
+      close();
       throw new ExtentException(
           ErrorCode.UNAVAILABLE,
           "cannot serve HTTP on %s:%d (%s); stop what uses it, or choose another address with --http"
-              .formatted(address.getHostString(), address.getPort(), problem));
+              .formatted(asked.getHostString(), asked.getPort(), bound.cause().getMessage()));
     }
-    return new HttpPort(loop, (InetSocketAddress) bound.channel().localAddress());
+    address = (InetSocketAddress) bound.channel().localAddress();
   }
 
   /** Returns the address that is bound, with the port that was picked if 0 was asked for. */
@@ -67,37 +97,46 @@ public final class HttpPort implements AutoCloseable {
     return address;
   }
 
-  @Override
-  public void close() {
-    loop.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+  private void admit(SocketChannel channel) {
+    if (open.size() == MAX_CONNECTIONS && !dropOldestSilent()) {
+      channel.close();
+      return;
+    }
+    Exchange exchange = new Exchange(routes, security, worker);
+    open.put(channel, exchange);
+    Future<?> deadline =
+        channel.eventLoop().schedule(() -> channel.close(), CONNECTION_SECONDS, SECONDS);
+    channel
+        .closeFuture()
+        .addListener(
+            closed -> {
+              open.remove(channel);
+              deadline.cancel(false);
+            });
+    security.tls().ifPresent(tls -> secure(channel, tls));
+    channel.pipeline().addLast(new HttpServerCodec(), exchange);
   }
 
-  /** Bounds the number of connections and the life of each. For the event loop only. */
-  private static final class Admission extends ChannelInitializer<SocketChannel> {
-    private final Map<String, BooleanSupplier> checks;
-    private int connections;
-
-    Admission(Map<String, BooleanSupplier> checks) {
-      this.checks = checks;
-    }
-
-    @Override
-    protected void initChannel(SocketChannel channel) {
-      if (connections == MAX_CONNECTIONS) {
-        channel.close();
-        return;
+  /** Keeps connections that say nothing from locking a health check out. */
+  private boolean dropOldestSilent() {
+    for (Map.Entry<Channel, Exchange> connection : open.entrySet()) {
+      if (!connection.getValue().isAsked()) {
+        Channel silent = connection.getKey();
+        open.remove(silent);
+        silent.close();
+        return true;
       }
-      connections++;
-      Future<?> deadline =
-          channel.eventLoop().schedule(() -> channel.close(), CONNECTION_SECONDS, SECONDS);
-      channel
-          .closeFuture()
-          .addListener(
-              closed -> {
-                connections--;
-                deadline.cancel(false);
-              });
-      channel.pipeline().addLast(new HttpServerCodec(), new Exchange(checks));
     }
+    return false;
+  }
+
+  private static void secure(Channel channel, ServerTls tls) {
+    tls.secure(channel, ImmediateExecutor.INSTANCE, () -> Unpooled.copiedBuffer(USE_TLS, US_ASCII));
+  }
+
+  @Override
+  public void close() {
+    worker.shutdown();
+    loop.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
   }
 }

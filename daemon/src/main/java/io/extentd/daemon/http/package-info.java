@@ -1,4 +1,4 @@
-/** The HTTP port, for supervisors and load balancers. Internal. */
+/** The HTTP port: health checks, metrics and the status page. It changes nothing. Internal. */
 @NullMarked
 package io.extentd.daemon.http;
 

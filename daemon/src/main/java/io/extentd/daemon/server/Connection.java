@@ -5,8 +5,11 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.daemon.security.ServerTls;
+import io.extentd.daemon.text.ThrottledLog;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
+import io.extentd.protocol.FrameDecoder;
 import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.FrameType;
 import io.netty.buffer.ByteBuf;
@@ -14,6 +17,7 @@ import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.SocketChannel;
 import java.io.IOException;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
@@ -46,6 +50,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   final Shared shared;
   final Outbox outbox;
   final Reads reads;
+  final Identity identity;
 
   private final SocketChannel channel;
   private final Inbox inbox;
@@ -54,6 +59,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final InFlight inFlight;
   private final CompletableFuture<@Nullable Void> closed = new CompletableFuture<>();
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
+  private final long openedNanos = System.nanoTime();
   private State state = State.AWAITING_HELLO;
   private long lastReadNanos = System.nanoTime();
   private boolean taking;
@@ -68,7 +74,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
     this.session = new Session(this);
     this.inFlight = new InFlight(shared.settings, shared.pipelining);
     this.turns = new Turns(channel, shared.awaitingTurn, () -> guard(this::takeRequests));
-    channel.config().setRecvByteBufAllocator(inbox.readSizes());
+    this.identity = new Identity(this, channel, shared.security);
+    Optional<ServerTls> tls = shared.security.tls();
+    tls.ifPresent(it -> it.secure(channel, shared.handshakes, Handshake::tlsNeeded));
+    channel
+        .config()
+        .setRecvByteBufAllocator(tls.isPresent() ? FrameDecoder.TLS_READS : inbox.readSizes());
   }
 
   /** Runs a task on the event loop, unless that has ended. For any thread. */
@@ -115,6 +126,14 @@ final class Connection extends ChannelInboundHandlerAdapter {
     Future<?> ticks =
         channel.eventLoop().scheduleWithFixedDelay(this::tick, period, period, NANOSECONDS);
     channel.closeFuture().addListener(done -> ticks.cancel(false));
+    try {
+      if (shared.security.needsToken() || shared.security.tls().isPresent()) {
+        shared.strangers.enter(this, openedNanos);
+      }
+    } catch (ExtentException e) {
+      turnAway(e);
+      return;
+    }
     try {
       shared.admission.admit(channel);
     } catch (ExtentException e) {
@@ -245,8 +264,12 @@ final class Connection extends ChannelInboundHandlerAdapter {
       return;
     }
     session.tick(now);
+    inFlight.setStalled(outbox.stalledNanos(now) > settings.stallTimeoutNanos);
     boolean needed = shared.answerMemory.isScarce() || shared.requestMemory.isExhausted();
-    if ((needed || shared.stopping) && outbox.stalledNanos(now) > settings.stallTimeoutNanos) {
+    if (state == State.AWAITING_HELLO && now - openedNanos > settings.helloTimeoutNanos) {
+      timeOut("no HELLO came in time; send it at once, or raise server.hellotimeout");
+    } else if ((needed || shared.stopping)
+        && outbox.stalledNanos(now) > settings.stallTimeoutNanos) {
       noteEviction("it does not read what it is sent");
       reset();
     } else if (!paused && inbox.holdsUpOthers(now, settings.stallTimeoutNanos)) {
@@ -273,6 +296,20 @@ final class Connection extends ChannelInboundHandlerAdapter {
         peer(),
         reason);
     shared.metrics.evictions.mark();
+  }
+
+  /** Ends a connection that is still a stranger, without a TLS handshake just to say why. */
+  void turnAway(ExtentException reason) {
+    if (identity.isProved()) {
+      return;
+    }
+    shared.security.refusals.note(channel, reason.detail());
+    if (shared.security.tls().isPresent()) {
+      shared.metrics.error(reason.code());
+      reset();
+    } else {
+      sayGoodbye(0, reason);
+    }
   }
 
   /** After an orderly close the kernel would keep the unsent bytes for minutes. */
@@ -340,13 +377,16 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   @Override
   public void channelInactive(ChannelHandlerContext context) {
+    shared.strangers.leave(this);
     close();
     checkEnd();
   }
 
   @Override
   public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-    if (cause instanceof IOException) {
+    if (shared.security.refusals.noteIfTls(channel, cause)) {
+      channel.close();
+    } else if (cause instanceof IOException) {
       LOG.debug("The connection from {} broke: {}", peer(), cause.toString());
       channel.close();
     } else {

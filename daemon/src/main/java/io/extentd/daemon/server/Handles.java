@@ -2,6 +2,9 @@ package io.extentd.daemon.server;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.OpenOptions;
+import io.extentd.daemon.security.Grant;
+import io.extentd.daemon.security.Right;
 import io.extentd.extent.ExtentStore;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Requests;
@@ -24,17 +27,25 @@ final class Handles {
   }
 
   void open(Request request, Requests.Open open) {
+    Grant grant = connection.identity.grant();
+    grant.requireCovered(open.id());
+    boolean curbed = !grant.has(Right.WRITE) && !open.options().failIfNotExist();
+    OpenOptions options = curbed ? open.options().withFailIfNotExist() : open.options();
     checkUnused(request.id);
     shared.handles.take(handles.size() + opening.size());
     opening.put(request.id, request);
     // The future reports a refusal whichever way the store does.
     CompletableFuture.completedFuture(open)
-        .thenCompose(it -> shared.store.openAsync(it.id(), it.options()))
+        .thenCompose(it -> shared.store.openAsync(it.id(), options))
         .whenComplete(
             (extent, failure) -> {
               if (failure != null) {
                 shared.handles.give();
-                connection.post(() -> notOpened(request, failure));
+                Throwable refusal =
+                    curbed && Outbox.named(failure).code() == ErrorCode.NOT_FOUND
+                        ? grant.lacking(Right.WRITE, "creating " + open.id())
+                        : failure;
+                connection.post(() -> notOpened(request, refusal));
                 return;
               }
               Handle handle = new Handle(extent, shared.handles);

@@ -4,12 +4,13 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.protocol.Answers;
 import io.extentd.protocol.Answers.Welcome;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameFormat;
 import io.extentd.protocol.FrameType;
-import io.extentd.protocol.Requests;
 import io.extentd.protocol.Requests.Hello;
+import io.netty.buffer.ByteBuf;
 import java.util.concurrent.CompletableFuture;
 
 /** What a connection's first frame must say, and the answer to it. */
@@ -30,11 +31,9 @@ final class Handshake {
           "the daemon speaks version %d of the protocol, and the client %d to %d; upgrade the older"
               .formatted(FrameFormat.VERSION, hello.minVersion(), hello.maxVersion()));
     }
-    if (!hello.method().equals(Requests.NO_AUTHENTICATION)) {
-      throw new ExtentException(
-          ErrorCode.UNSUPPORTED, "the daemon knows no such authentication method; use \"none\"");
-    }
+    connection.identity.prove(hello);
     Shared shared = connection.shared;
+    shared.strangers.leave(connection);
     Welcome welcome =
         new Welcome(
             FrameFormat.VERSION,
@@ -44,6 +43,14 @@ final class Handshake {
             shared.store.maxBatchBytes(),
             (int) NANOSECONDS.toMillis(shared.settings.heartbeatNanos));
     return fence(connection, hello.client()).thenApply(fenced -> welcome);
+  }
+
+  /** Returns the frame for a client that says hello without the TLS that the daemon needs. */
+  static ByteBuf tlsNeeded() {
+    ExtentException reason =
+        new ExtentException(
+            ErrorCode.UNAUTHENTICATED, "the daemon needs TLS; connect with it (--tls or --ca)");
+    return FrameFormat.encode(FrameType.GOODBYE, 0, Answers.error(reason), 0);
   }
 
   // A connection that the client has given up may still hold requests. Taken late, they would be

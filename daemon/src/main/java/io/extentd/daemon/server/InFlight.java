@@ -14,6 +14,8 @@ final class InFlight {
   private final AtomicInteger pipelining;
   private int requests;
   private long bytes;
+  private boolean stalled;
+  private boolean counted;
 
   /** Takes the count, which all share, of connections with several requests under way. */
   InFlight(ServerSettings settings, AtomicInteger pipelining) {
@@ -23,9 +25,8 @@ final class InFlight {
 
   void start(long costBytes) {
     bytes += costBytes;
-    if (++requests == 2) {
-      pipelining.incrementAndGet();
-    }
+    requests++;
+    recount();
   }
 
   void charge(long costBytes) {
@@ -34,8 +35,20 @@ final class InFlight {
 
   void finish(long costBytes) {
     bytes -= costBytes;
-    if (requests-- == 2) {
-      pipelining.decrementAndGet();
+    requests--;
+    recount();
+  }
+
+  /** The requests of a peer that does not read are in no one's way, and take no share. */
+  void setStalled(boolean stalled) {
+    this.stalled = stalled;
+    recount();
+  }
+
+  private void recount() {
+    if (counted != (requests > 1 && !stalled)) {
+      counted = !counted;
+      pipelining.addAndGet(counted ? 1 : -1);
     }
   }
 

@@ -3,6 +3,7 @@ package io.extentd.daemon.server;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.Page;
+import io.extentd.daemon.text.ThrottledLog;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.FrameFormat;

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.daemon.security.Security;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.StoreObserver;
 import io.extentd.extent.settings.Settings;
@@ -26,6 +27,7 @@ import io.netty.channel.socket.SocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import io.netty.util.concurrent.RejectedExecutionHandlers;
 import java.net.InetSocketAddress;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -58,6 +60,11 @@ public final class Server implements AutoCloseable {
     return ServerSettings.DEFAULTS;
   }
 
+  /** Throws {@code INVALID_ARGUMENT} for a setting that {@link #start} would refuse. */
+  public static void check(Settings settings) {
+    new ServerSettings(settings);
+  }
+
   /** Returns an observer to open the store with, which records its events in a registry. */
   public static StoreObserver observer(MetricRegistry metrics) {
     return new StoreMetrics(metrics);
@@ -71,12 +78,16 @@ public final class Server implements AutoCloseable {
    *     INVALID_ARGUMENT} for a bad setting
    */
   public static Server start(
-      StoreManager store, InetSocketAddress address, Settings settings, MetricRegistry metrics) {
+      StoreManager store,
+      InetSocketAddress address,
+      Settings settings,
+      Security security,
+      MetricRegistry metrics) {
     ServerSettings checked = new ServerSettings(settings);
     if (address.isUnresolved()) {
       throw cannotListen(address, "the host is unknown");
     }
-    Shared shared = new Shared(store, checked, metrics);
+    Shared shared = new Shared(store, checked, security, metrics);
     // With epoll a loop accepts one socket in a pass, so a busy one would keep a crowd waiting.
     EventLoopGroup acceptor = loops(1, "extentd-accept", checked.transport);
     EventLoopGroup loops = loops(checked.threads, "extentd-loop", checked.transport);
@@ -121,7 +132,8 @@ public final class Server implements AutoCloseable {
             new ChannelInitializer<SocketChannel>() {
               @Override
               protected void initChannel(SocketChannel channel) {
-                channel.pipeline().addLast(new Connection(shared, channel));
+                Connection connection = new Connection(shared, channel);
+                channel.pipeline().addLast(connection);
               }
             });
   }
@@ -141,6 +153,20 @@ public final class Server implements AutoCloseable {
   /** Returns {@code epoll} or {@code nio}. */
   public String transport() {
     return shared.settings.transport.toString();
+  }
+
+  /** Ends the connections whose tokens a reload has removed or changed. */
+  public void recheckTokens() {
+    shared.live.forEach(connection -> connection.post(connection.identity::recheck));
+  }
+
+  /** Completes once every event loop and the store's write path have shown that they move. */
+  public CompletableFuture<?> probe() {
+    List<CompletableFuture<?>> steps = new ArrayList<>(List.of(shared.store.overview().probe()));
+    for (EventLoopGroup group : List.of(acceptor, loops)) {
+      group.forEach(loop -> steps.add(CompletableFuture.runAsync(() -> {}, loop)));
+    }
+    return CompletableFuture.allOf(steps.toArray(CompletableFuture<?>[]::new));
   }
 
   /**
@@ -164,6 +190,7 @@ public final class Server implements AutoCloseable {
     shared.readers.shutdown();
     loops.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
     acceptor.shutdownGracefully(0, 1, SECONDS).awaitUninterruptibly();
+    shared.handshakes.shutdown();
     SpareBuffers.releaseAll();
   }
 }

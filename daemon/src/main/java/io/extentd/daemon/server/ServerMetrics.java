@@ -3,12 +3,11 @@ package io.extentd.daemon.server;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.codahale.metrics.Gauge;
-import com.codahale.metrics.LockFreeExponentiallyDecayingReservoir;
 import com.codahale.metrics.Meter;
 import com.codahale.metrics.MetricRegistry;
-import com.codahale.metrics.Reservoir;
 import com.codahale.metrics.Timer;
 import io.extentd.ErrorCode;
+import io.extentd.daemon.metrics.RecentTimer;
 import io.extentd.protocol.FrameType;
 import java.util.EnumMap;
 import java.util.Locale;
@@ -49,12 +48,7 @@ final class ServerMetrics {
   }
 
   static Timer timer(MetricRegistry registry, String name) {
-    return registry.timer(name, () -> new Timer(reservoir()));
-  }
-
-  // The default reservoir takes a lock for each update.
-  static Reservoir reservoir() {
-    return LockFreeExponentiallyDecayingReservoir.builder().build();
+    return registry.timer(name, RecentTimer::new);
   }
 
   /** Registers a gauge, in place of that of an earlier server on the same registry. */

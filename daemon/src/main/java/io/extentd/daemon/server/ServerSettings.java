@@ -15,6 +15,7 @@ final class ServerSettings {
               entry("server.threads", 0),
               entry("server.readers", 4),
               entry("server.heartbeat", "5s"),
+              entry("server.hellotimeout", "5s"),
               entry("server.frametimeout", "30s"),
               entry("server.stalltimeout", "1s"),
               entry("server.stoptimeout", "5s"),
@@ -24,6 +25,7 @@ final class ServerSettings {
               entry("server.answermemory", "24MiB"),
               entry("server.socketbuffer", "32KiB"),
               entry("limits.connections", 2048),
+              entry("limits.handshakes", 256),
               entry("limits.handles", 131_072),
               entry("limits.subscriptions", 32_768),
               entry("limits.backups", 2),
@@ -36,6 +38,7 @@ final class ServerSettings {
   final int threads;
   final int readers;
   final long heartbeatNanos;
+  final long helloTimeoutNanos;
   final long frameTimeoutNanos;
   final long stallTimeoutNanos;
   final long stopTimeoutNanos;
@@ -45,6 +48,7 @@ final class ServerSettings {
   final int answerMemoryBytes;
   final int socketBufferBytes;
   final int maxConnections;
+  final int maxHandshakes;
   final int maxHandles;
   final int maxSubscriptions;
   final int maxBackups;
@@ -62,6 +66,7 @@ final class ServerSettings {
     threads = automatic ? Math.min(half, MAX_DEFAULT_THREADS) : count("server.threads");
     readers = count("server.readers");
     heartbeatNanos = nanos("server.heartbeat");
+    helloTimeoutNanos = nanos("server.hellotimeout");
     frameTimeoutNanos = nanos("server.frametimeout");
     stallTimeoutNanos = nanos("server.stalltimeout");
     stopTimeoutNanos = nanos("server.stoptimeout");
@@ -72,6 +77,7 @@ final class ServerSettings {
     socketBufferBytes =
         settings.getBytes("server.socketbuffer") == 0 ? 0 : bytes("server.socketbuffer");
     maxConnections = count("limits.connections");
+    maxHandshakes = count("limits.handshakes");
     maxHandles = count("limits.handles");
     maxSubscriptions = count("limits.subscriptions");
     maxBackups = count("limits.backups");
@@ -81,7 +87,8 @@ final class ServerSettings {
 
   /** Returns how often a connection checks its timeouts. */
   long tickNanos() {
-    return Math.min(heartbeatNanos, Math.min(frameTimeoutNanos, stallTimeoutNanos)) / 4;
+    long arrival = Math.min(helloTimeoutNanos, frameTimeoutNanos);
+    return Math.min(arrival, Math.min(heartbeatNanos, stallTimeoutNanos)) / 4;
   }
 
   private int count(String key) {

@@ -1,5 +1,6 @@
 package io.extentd.daemon.server;
 
+import io.extentd.ConsumerInfo;
 import io.extentd.Engine;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
@@ -8,6 +9,7 @@ import io.extentd.ExtentInfo;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.Positions;
+import io.extentd.daemon.security.Grant;
 import io.extentd.extent.ExtentStore;
 import io.extentd.extent.StoreManager;
 import io.extentd.format.BatchFormat;
@@ -60,6 +62,9 @@ final class Session {
     boolean lent = false;
     try {
       FrameType type = frame.type();
+      if (type != null) {
+        grant().require(Permissions.neededFor(type), type);
+      }
       if (type == FrameType.PUT) {
         put(request, frame);
         lent = true;
@@ -123,14 +128,21 @@ final class Session {
         request.answer(Fields.NONE);
       }
       case COMMIT -> commit(request, Numbered.read(in));
-      case CONSUMERS -> consumers(request, handles.get(Plain.read(in).subject()));
+      case CONSUMERS -> consumers(request, Requests.Consumers.read(in));
       case REMOVE_CONSUMER -> removeConsumer(request, Requests.RemoveConsumer.read(in));
-      case SNAPSHOT -> transfers.start(request);
+      case SNAPSHOT -> {
+        grant().requireWholeStore("a backup");
+        transfers.start(request);
+      }
       case SNAPSHOT_READ -> transfers.read(request, Numbered.read(in));
       case SNAPSHOT_CLOSE -> transfers.close(request, Plain.read(in).subject());
       default ->
           throw new ExtentException(ErrorCode.BAD_FRAME, "a client may not send " + type + " here");
     }
+  }
+
+  private Grant grant() {
+    return connection.identity.grant();
   }
 
   private ExtentStore extent(long handle) {
@@ -177,20 +189,26 @@ final class Session {
   }
 
   private void list(Request request, Requests.Listing listing) {
+    Grant grant = grant();
     readList(
         request,
         null,
         () -> {
-          List<ExtentInfo> infos = store.list(listing.after(), listing.limit());
+          List<ExtentInfo> infos = store.list(listing.after(), listing.limit(), grant::covers);
           return new Listed(infos.size(), Answers.infos(infos));
         });
   }
 
-  private void consumers(Request request, Handle handle) {
+  private void consumers(Request request, Requests.Consumers asked) {
+    Handle handle = handles.get(asked.handle());
     readList(
         request,
         handle,
         () -> {
+          if (asked.withLag()) {
+            List<ConsumerInfo> infos = handle.extent.consumerInfos();
+            return new Listed(infos.size(), Answers.consumerInfos(infos));
+          }
           SortedMap<String, Long> consumers = handle.extent.consumers();
           return new Listed(consumers.size(), Answers.consumers(consumers));
         });
@@ -215,6 +233,7 @@ final class Session {
   }
 
   private void info(Request request, ExtentId id) {
+    grant().requireCovered(id);
     read(request, null, () -> Answers.info(store.info(id)));
   }
 

@@ -1,6 +1,9 @@
 package io.extentd.daemon.server;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import com.codahale.metrics.MetricRegistry;
+import io.extentd.daemon.security.Security;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.io.ProcessLimits;
 import io.extentd.protocol.SpareBuffers;
@@ -10,13 +13,16 @@ import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the connections of one server have in common. Each part is thread-safe. */
 final class Shared {
   final StoreManager store;
   final ServerSettings settings;
+  final Security security;
   final ServerMetrics metrics;
 
   /** Tells a client that reconnects whether the daemon has restarted. */
@@ -29,6 +35,7 @@ final class Shared {
   final Budget answerMemory;
 
   final Admission admission;
+  final Strangers strangers;
   final Quota handles;
   final Quota subscriptions;
   final Quota backups;
@@ -43,6 +50,9 @@ final class Shared {
   /** Its queue is bounded by the few reads that each connection may have running. */
   final ExecutorService readers;
 
+  /** For TLS. If peers that come and go fill its queue, the event loops do the work themselves. */
+  final ExecutorService handshakes;
+
   /** Every connection that is open, or still has work under way. */
   final Set<Connection> live = ConcurrentHashMap.newKeySet();
 
@@ -51,7 +61,18 @@ final class Shared {
 
   volatile boolean stopping;
 
-  Shared(StoreManager store, ServerSettings settings, MetricRegistry registry) {
+  Shared(StoreManager store, ServerSettings settings, Security security, MetricRegistry registry) {
+    this.security = security;
+    strangers = new Strangers(settings.maxHandshakes);
+    handshakes =
+        new ThreadPoolExecutor(
+            1,
+            1,
+            0,
+            SECONDS,
+            new LinkedBlockingQueue<>(settings.maxHandshakes),
+            new DefaultThreadFactory("extentd-handshake", true),
+            new ThreadPoolExecutor.CallerRunsPolicy());
     this.store = store;
     this.settings = settings;
     requestMemory = new Budget(settings.requestMemoryBytes);

@@ -7,6 +7,7 @@ import com.codahale.metrics.Histogram;
 import com.codahale.metrics.Meter;
 import com.codahale.metrics.MetricRegistry;
 import com.codahale.metrics.Timer;
+import io.extentd.daemon.metrics.Distribution;
 import io.extentd.extent.StoreObserver;
 
 /** Records the store's events as metrics. Thread-safe. */
@@ -19,7 +20,7 @@ final class StoreMetrics implements StoreObserver {
 
   StoreMetrics(MetricRegistry registry) {
     commitRequests =
-        registry.histogram("store.commit.requests", () -> new Histogram(ServerMetrics.reservoir()));
+        registry.histogram("store.commit.requests", () -> new Histogram(new Distribution()));
     commitBytes = registry.meter("store.commit.bytes");
     syncs = ServerMetrics.timer(registry, "store.commit.sync");
     checkpoints = ServerMetrics.timer(registry, "store.checkpoints");

@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
 import java.io.PrintStream;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -48,7 +49,15 @@ final class InProcessRun extends Run {
             variables,
             "",
             () -> false,
-            (action, patience) -> stopAction.complete(action));
+            new Signals() {
+              @Override
+              public void onStop(Runnable action, Duration patience) {
+                stopAction.complete(action);
+              }
+
+              @Override
+              public void onReload(Runnable action) {}
+            });
     status =
         CompletableFuture.supplyAsync(
             () -> Invocation.of(List.of(arguments)).run(terminal),

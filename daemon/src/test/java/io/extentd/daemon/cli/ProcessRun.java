@@ -38,6 +38,10 @@ final class ProcessRun extends Run {
     return lines().get(0).substring(READY.length());
   }
 
+  long pid() {
+    return process.pid();
+  }
+
   /** Sends SIGTERM. */
   ProcessRun terminate() {
     process.toHandle().destroy();

@@ -70,9 +70,20 @@ class UsageTest {
           compact x                                 | unexpected argument: 'x'
           list --server 127.0.0.1:port              | --server
           list                                      | EXTENTD_SERVER
-          serve --listen 7420                       | not HOST:PORT
-          serve --listen 127.0.0.1:65536            | not HOST:PORT
-          serve --listen 127.0.0.1:0 --data=        | name a folder
+          list --server 127.0.0.1:1 --key k         | needs --cert
+          list --server 127.0.0.1:1 --ca absent     | cannot read absent
+          --token-file absent list --server [::1]:1 | cannot read absent
+          token show                                | not create, list or remove
+          token create a --file f                   | give --rights
+          token create a --rights all --file f      | [read, write, admin]
+          token create a.b --rights read --file f   | letters, digits
+          token create a --rights read --prefix=    | --prefix is empty
+          token create a --rights read              | give --file
+          token remove --file f                     | NAME
+          config --config absent                    | cannot read absent
+          serve --listen 7420                       | must be HOST:PORT
+          serve --listen 127.0.0.1:65536            | must be HOST:PORT
+          serve --listen 127.0.0.1:0 --data=        | name of a folder
           serve --listen 127.0.0.1:0 --set size     | KEY=VALUE
           serve --listen 127.0.0.1:0 --set limits.mesagesize=1 | did you mean "limits.messagesize"
           """)

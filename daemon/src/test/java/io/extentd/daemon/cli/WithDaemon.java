@@ -3,6 +3,10 @@ package io.extentd.daemon.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.extentd.daemon.cli.InProcessRun.Gate;
+import io.extentd.daemon.config.Configuration;
+import io.extentd.daemon.service.Daemon;
+import io.extentd.daemon.service.Notifier;
+import io.extentd.extent.settings.Settings;
 import java.io.ByteArrayInputStream;
 import java.io.InputStream;
 import java.nio.file.Path;
@@ -35,7 +39,8 @@ abstract class WithDaemon {
   }
 
   private void start(String address) {
-    daemon = Daemon.start(data, Values.socketAddress(address), Daemon.defaults());
+    Settings settings = Settings.of(Map.of("data", data, "listen", address, "http", "off"));
+    daemon = new Daemon(new Configuration(null, Map.of(), settings), Notifier.NONE).start();
   }
 
   final String server() {

@@ -16,6 +16,7 @@ import io.extentd.Position;
 import io.extentd.RequestTag;
 import io.extentd.Retention;
 import io.extentd.StreamStart;
+import io.extentd.daemon.security.Security;
 import io.extentd.daemon.server.Peer;
 import io.extentd.daemon.server.Server;
 import io.extentd.extent.StoreManager;
@@ -52,6 +53,7 @@ final class RequestsTarget extends Target {
           store,
           new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
           Settings.EMPTY,
+          Security.NONE,
           metrics);
   private final Leaks leaks = new Leaks();
 

@@ -82,7 +82,7 @@ class BadInputTest extends DaemonFixture {
     newer.expectGoodbye(newer.send(FrameType.HELLO, version2), ErrorCode.UNSUPPORTED_VERSION);
 
     Peer withToken = daemon.peer();
-    Fields token = new Requests.Hello(1, 1, 0, 0, "token", bytes("abc"));
+    Fields token = new Requests.Hello(1, 1, 0, 0, "kerberos", bytes("abc"));
     withToken.expectGoodbye(withToken.send(FrameType.HELLO, token), ErrorCode.UNSUPPORTED);
   }
 

@@ -34,6 +34,10 @@ class InFlightTest {
     others.forEach(other -> other.start(1));
     assertThat(List.of(room(1), room(64 << 10))).containsExactly(16, 4);
 
+    others.forEach(other -> other.setStalled(true));
+    assertThat(room(1)).isEqualTo(1024);
+
+    others.forEach(other -> other.setStalled(false));
     others.forEach(other -> other.finish(1));
     assertThat(room(1)).isEqualTo(1024);
   }

@@ -10,7 +10,6 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentId;
 import io.extentd.RequestTag;
 import io.extentd.StreamStart;
-import io.extentd.extent.settings.Settings;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
@@ -60,19 +59,13 @@ class ProtocolPageTest extends DaemonFixture {
   }
 
   @Test
-  void theTablesListEveryErrorFrameTypeAndSetting() throws IOException {
+  void theTablesListEveryErrorAndFrameType() throws IOException {
     assertThat(rows("\\d+", "[A-Z_]+"))
         .isEqualTo(Stream.of(ErrorCode.values()).map(code -> code.code() + " " + code).toList());
     assertThat(rows("0x..", "[A-Z_]+"))
         .isEqualTo(
             Stream.of(FrameType.values())
                 .map(type -> "0x%02x %s".formatted(type.code(), type))
-                .toList());
-    Settings defaults = Server.defaults();
-    assertThat(rows("`[a-z]+\\.[a-z]+`", "\\w+"))
-        .containsExactlyInAnyOrderElementsOf(
-            defaults.keys().stream()
-                .map(key -> "`" + key + "` " + defaults.getString(key))
                 .toList());
     assertThat(page()).contains(ExtentId.NAMESPACE.toString());
   }

@@ -18,6 +18,7 @@ import io.extentd.RequestTag;
 import io.extentd.StreamStart;
 import io.extentd.client.RemoteExtent;
 import io.extentd.client.RemoteStream;
+import io.extentd.daemon.security.Security;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.settings.Settings;
 import io.extentd.protocol.Fields;
@@ -76,14 +77,14 @@ class ServerTest extends DaemonFixture {
     assertThat(
             assertRefused(
                 ErrorCode.UNAVAILABLE,
-                () -> Server.start(daemon.store, taken, Settings.EMPTY, metrics)))
+                () -> Server.start(daemon.store, taken, Settings.EMPTY, Security.NONE, metrics)))
         .hasMessageContaining(daemon.address());
     for (String key : Server.defaults().keys()) {
       Settings bad = Settings.EMPTY.with(key, "-1");
       assertThat(
               assertRefused(
                   ErrorCode.INVALID_ARGUMENT,
-                  () -> Server.start(daemon.store, taken, bad, metrics)))
+                  () -> Server.start(daemon.store, taken, bad, Security.NONE, metrics)))
           .hasMessageContaining(key);
     }
     assertThat(Server.defaults().keys())

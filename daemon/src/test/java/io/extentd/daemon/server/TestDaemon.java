@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.client.ExtentClient;
+import io.extentd.daemon.security.Security;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.StoreObserver;
 import io.extentd.extent.settings.Settings;
@@ -40,6 +41,7 @@ final class TestDaemon implements AutoCloseable {
   final MetricRegistry metrics = new MetricRegistry();
   StoreManager store;
   Server server;
+  Security security;
 
   private final Path folder;
   private final Settings settings;
@@ -56,7 +58,8 @@ final class TestDaemon implements AutoCloseable {
   private void openStore() {
     Settings own = Settings.EMPTY;
     for (String key : settings.keys()) {
-      own = Server.defaults().contains(key) ? own : own.with(key, settings.getString(key));
+      boolean others = Server.defaults().contains(key) || Security.DEFAULTS.contains(key);
+      own = others ? own : own.with(key, settings.getString(key));
     }
     store =
         StoreManager.builder(folder)
@@ -89,8 +92,16 @@ final class TestDaemon implements AutoCloseable {
   /** Starts the server, on a port of its own each time. */
   TestDaemon serve() {
     InetSocketAddress anyPort = new InetSocketAddress(InetAddress.getLoopbackAddress(), 0);
-    server = Server.start(store, anyPort, settings, metrics);
+    security = new Security(settings);
+    server = Server.start(store, anyPort, settings, security, metrics);
     return this;
+  }
+
+  /** Reads the certificates and tokens again, and returns what is wrong with them. */
+  List<String> reload() {
+    List<String> problems = security.reload();
+    server.recheckTokens();
+    return problems;
   }
 
   String address() {

@@ -1,4 +1,4 @@
-package io.extentd.daemon.server;
+package io.extentd.daemon.text;
 
 import static org.assertj.core.api.Assertions.assertThat;
 

@@ -1,4 +1,4 @@
-package io.extentd.daemon.server;
+package io.extentd.daemon.text;
 
 import java.util.concurrent.TimeUnit;
 import java.util.function.LongSupplier;
@@ -6,7 +6,7 @@ import org.slf4j.Logger;
 import org.slf4j.event.Level;
 
 /** One kind of log line that clients can cause at will, and so is rationed. Thread-safe. */
-final class ThrottledLog {
+public final class ThrottledLog {
   private static final int LINES_IN_A_PERIOD = 10;
   private static final long PERIOD_NANOS = TimeUnit.MINUTES.toNanos(1);
 
@@ -16,7 +16,7 @@ final class ThrottledLog {
   private long periodStartNanos;
   private long lines;
 
-  ThrottledLog(Logger log, Level level, LongSupplier clockNanos) {
+  public ThrottledLog(Logger log, Level level, LongSupplier clockNanos) {
     this.log = log;
     this.level = level;
     this.clockNanos = clockNanos;
@@ -24,7 +24,7 @@ final class ThrottledLog {
   }
 
   /** Logs as SLF4J does, unless the period has had its lines. */
-  synchronized void log(String format, Object... arguments) {
+  public synchronized void log(String format, Object... arguments) {
     long now = clockNanos.getAsLong();
     if (now - periodStartNanos >= PERIOD_NANOS) {
       periodStartNanos = now;
