@@ -16,6 +16,7 @@
     <module>protocol</module>
     <module>extent</module>
     <module>daemon</module>
+    <module>systemd</module>
     <module>bench</module>
   </modules>
 
