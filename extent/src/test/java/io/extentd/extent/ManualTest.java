@@ -8,7 +8,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class ManualTest {
   @ParameterizedTest
-  @ValueSource(strings = {"embedding.md", "timers.md"})
+  @ValueSource(strings = {"embedding.md", "timers.md", "index-library.md"})
   void theExamplesRunAndPrintWhatThePageSays(String page, @TempDir Path scratch) throws Exception {
     DocExamples.run(page, scratch);
   }
