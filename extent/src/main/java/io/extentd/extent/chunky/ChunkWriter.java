@@ -6,6 +6,7 @@ import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.format.BatchFormat;
 import java.io.IOException;
+import java.io.SyncFailedException;
 import java.nio.ByteBuffer;
 import java.nio.file.NoSuchFileException;
 import java.util.Collection;
@@ -13,6 +14,7 @@ import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -37,6 +39,11 @@ public final class ChunkWriter {
   private Set<ChunkId> unsynced = new HashSet<>();
   private Set<ChunkId> ripe = new HashSet<>();
   private boolean directoryChanged;
+
+  /** Held while the commit thread syncs a chunk, and guards the failure of that. */
+  private final Object syncing = new Object();
+
+  private @Nullable SyncFailedException failedSync;
 
   ChunkWriter(ChunkFiles files, int maxChunkBytes, Executor bulkWriter) {
     this.files = files;
@@ -161,7 +168,14 @@ public final class ChunkWriter {
   public void sync(Collection<ChunkId> chunks) throws IOException {
     for (ChunkId chunk : chunks) {
       try (ChunkFiles.Lease lease = files.forWriting(chunk)) {
-        lease.file.sync();
+        synchronized (syncing) {
+          try {
+            lease.file.sync();
+          } catch (SyncFailedException e) {
+            failedSync = e;
+            throw e;
+          }
+        }
       }
       forget(chunk);
     }
@@ -212,6 +226,12 @@ public final class ChunkWriter {
     }
     if (!chunks.isEmpty()) {
       files.disk.syncDirectory(files.directory);
+    }
+    // The kernel reports a failed write-back once, and the commit thread may just be hearing it.
+    synchronized (syncing) {
+      if (failedSync != null) {
+        throw new SyncFailedException(failedSync.getMessage());
+      }
     }
     return true;
   }

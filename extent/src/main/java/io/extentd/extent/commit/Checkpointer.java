@@ -224,7 +224,7 @@ final class Checkpointer {
         return false;
       }
       ExtentException.await(index);
-      // The commit thread may have been the one to hear that one of these chunks failed to sync.
+      // A store that has failed must keep its journal.
       health.check();
       CheckpointFiles.write(folder, state);
     } catch (SyncFailedException e) {
