@@ -11,6 +11,7 @@ import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.index.bogn.IndexRepair;
 import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Quarantine;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalSalvage;
@@ -22,6 +23,7 @@ import io.extentd.extent.settings.Settings;
 import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StoredExtent;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
@@ -54,6 +56,26 @@ final class Mending {
     this.config = config;
     this.survey = survey;
     this.listener = listener;
+  }
+
+  /**
+   * Makes durable what a killed repair may have left in the page cache alone, where it looks done:
+   * the headers that it mended in place, and the removal of its mark.
+   */
+  static void secureEarlier(DataFolder folder) throws IOException {
+    Disk disk = folder.disk();
+    Set<String> names = Set.copyOf(disk.list(folder.chunks()));
+    for (String name : names) {
+      if (name.endsWith(".chunk") && names.contains(name + ".damaged")) {
+        try (DiskFile chunk = disk.open(folder.chunks().resolve(name), Disk.Mode.WRITE)) {
+          ByteBuffer start = Buffers.heap(DiskFile.BLOCK_BYTES);
+          chunk.read(start, 0);
+          chunk.write(start.flip(), 0); // After a failed sync, only a new write is stored.
+          chunk.sync();
+        }
+      }
+    }
+    disk.syncDirectory(folder.root());
   }
 
   StoreRepair.Summary run() throws IOException {

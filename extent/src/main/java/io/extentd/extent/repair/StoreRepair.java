@@ -41,6 +41,7 @@ public final class StoreRepair {
     return store.write(
         folder -> {
           Survey survey = Survey.of(folder, config, listener);
+          Mending.secureEarlier(folder);
           return survey.summary().damaged()
               ? new Mending(folder, config, survey, listener).run()
               : survey.summary();

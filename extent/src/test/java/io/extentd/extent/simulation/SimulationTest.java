@@ -18,8 +18,8 @@ import org.junit.jupiter.api.Timeout;
 class SimulationTest {
   private static final int USUAL_CUTS = 500;
 
-  /** They reach what one seed in thousands does: an unsettled purge in a repair, a lost spare. */
-  static final long[] RARE_SEEDS = {2108, 4267, 9674};
+  /** They reach what one seed in thousands does, such as a repair that is killed at its end. */
+  static final long[] RARE_SEEDS = {208, 660, 2108, 3424, 4267, 5478, 9674};
 
   private static final int MOST_REPLAYS = 500;
   private static final int MOST_FAILURES = 20;
