@@ -134,6 +134,13 @@
         </executions>
       </plugin>
       <plugin>
+        <!-- These tests spend much of their time waiting for syncs and sockets. -->
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>2</forkCount>
+        </configuration>
+      </plugin>
+      <plugin>
         <!-- The *IT classes, which run the packaged jar through the launcher. -->
         <artifactId>maven-failsafe-plugin</artifactId>
         <version>3.6.1</version>
