@@ -63,7 +63,13 @@ public enum ErrorCode {
   /** The token is missing or unknown, or the two sides do not agree on TLS or trust. */
   UNAUTHENTICATED(30),
   /** The token does not have the right, or not for this extent. */
-  PERMISSION_DENIED(31);
+  PERMISSION_DENIED(31),
+  /** Another node leads the group. The client goes there by itself. */
+  NOT_LEADER(32),
+  /**
+   * The node knows no leader of the group: it is cut off from a majority, or one is being chosen.
+   */
+  NO_QUORUM(33);
 
   private final int code;
 

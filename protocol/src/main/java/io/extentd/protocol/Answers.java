@@ -1,5 +1,6 @@
 package io.extentd.protocol;
 
+import io.extentd.ClusterStatus;
 import io.extentd.ConsumerInfo;
 import io.extentd.Engine;
 import io.extentd.ErrorCode;
@@ -31,6 +32,8 @@ public final class Answers {
    * The answer to {@code HELLO}.
    *
    * @param run a random number that changes when the daemon restarts
+   * @param groups how many groups hold a cluster's extents, or 0 from a single daemon
+   * @param servers the addresses at which clients reach a cluster's nodes
    */
   public record Welcome(
       int version,
@@ -38,16 +41,55 @@ public final class Answers {
       long run,
       int maxMessageBytes,
       int maxBatchBytes,
-      int heartbeatMillis)
+      int heartbeatMillis,
+      int groups,
+      List<String> servers)
       implements Fields {
+    /** The welcome of a single daemon. */
+    public Welcome(
+        int version,
+        long features,
+        long run,
+        int maxMessageBytes,
+        int maxBatchBytes,
+        int heartbeatMillis) {
+      this(version, features, run, maxMessageBytes, maxBatchBytes, heartbeatMillis, 0, List.of());
+    }
+
     @Override
     public void write(FieldWriter out) {
       out.u16(version).u64(features).u64(run);
       out.u32(maxMessageBytes).u32(maxBatchBytes).u32(heartbeatMillis);
+      if (groups > 0) {
+        out.u16(groups).u16(servers.size());
+        servers.forEach(out::text);
+      }
     }
 
     public static Welcome read(FieldReader in) {
-      return new Welcome(in.u16(), in.u64(), in.u64(), in.u32(), in.u32(), in.u32());
+      Welcome single = new Welcome(in.u16(), in.u64(), in.u64(), in.u32(), in.u32(), in.u32());
+      int groups = in.hasMore() ? in.u16() : 0;
+      if (groups == 0) {
+        return single;
+      }
+      List<String> servers = new ArrayList<>();
+      for (int left = in.u16(); left > 0; left--) {
+        servers.add(in.text());
+      }
+      return single.ofCluster(groups, servers);
+    }
+
+    /** Returns this welcome as a node of a cluster gives it. */
+    public Welcome ofCluster(int groups, List<String> servers) {
+      return new Welcome(
+          version,
+          features,
+          run,
+          maxMessageBytes,
+          maxBatchBytes,
+          heartbeatMillis,
+          groups,
+          List.copyOf(servers));
     }
   }
 
@@ -126,6 +168,34 @@ public final class Answers {
     return index == Integer.MAX_VALUE
         ? new ExtentException(code, in.text())
         : ExtentException.forMessage(code, index, in.text());
+  }
+
+  /**
+   * Returns the fields of a {@code GOODBYE}.
+   *
+   * @param leader the address at which clients reach the group's leader, or empty
+   */
+  public static Fields goodbye(ExtentException reason, String leader) {
+    Fields error = error(reason);
+    return out -> {
+      error.write(out);
+      if (!leader.isEmpty()) {
+        out.text(leader);
+      }
+    };
+  }
+
+  /** Reads what follows the error of a {@code GOODBYE}: the leader's address, or empty. */
+  public static String readLeader(FieldReader in) {
+    return in.hasMore() ? in.text() : "";
+  }
+
+  public static Fields cluster(ClusterStatus status) {
+    return out -> ClusterFormat.write(status, out);
+  }
+
+  public static ClusterStatus readCluster(FieldReader in) {
+    return ClusterFormat.read(in);
   }
 
   public static Fields purged(Purged purged) {

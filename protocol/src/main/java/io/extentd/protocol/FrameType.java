@@ -43,6 +43,9 @@ public enum FrameType {
   SNAPSHOT_READ(0x51),
   SNAPSHOT_CLOSE(0x52),
 
+  CLUSTER(0x60),
+  CLUSTER_CHANGE(0x61),
+
   OK(0x80),
   ERROR(0x81),
   GOODBYE(0x82),

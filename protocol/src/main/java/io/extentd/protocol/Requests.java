@@ -31,18 +31,46 @@ public final class Requests {
    * The first frame of a connection.
    *
    * @param client a random number that the client keeps when it reconnects, or 0
+   * @param group which of a cluster's groups the connection is for, or 0 for none
    */
   public record Hello(
-      int minVersion, int maxVersion, long features, long client, String method, byte[] credentials)
+      int minVersion,
+      int maxVersion,
+      long features,
+      long client,
+      String method,
+      byte[] credentials,
+      int group)
       implements Fields {
+    /** A hello that names no group. */
+    public Hello(
+        int minVersion,
+        int maxVersion,
+        long features,
+        long client,
+        String method,
+        byte[] credentials) {
+      this(minVersion, maxVersion, features, client, method, credentials, 0);
+    }
+
     @Override
     public void write(FieldWriter out) {
       out.u16(minVersion).u16(maxVersion).u64(features).u64(client);
       out.text(method).bytes(credentials);
+      if (group != 0) {
+        out.u16(group);
+      }
     }
 
     public static Hello read(FieldReader in) {
-      return new Hello(in.u16(), in.u16(), in.u64(), in.u64(), in.text(), in.bytes());
+      return new Hello(
+          in.u16(),
+          in.u16(),
+          in.u64(),
+          in.u64(),
+          in.text(),
+          in.bytes(),
+          in.hasMore() ? in.u16() : 0);
     }
   }
 
@@ -219,6 +247,18 @@ public final class Requests {
         throw FieldReader.malformed("a stream's start is of the unknown kind " + kind);
       }
       return new StreamStart(KINDS.get(kind), in.u64());
+    }
+  }
+
+  /** Adds a node to a cluster, removes one, or does both. A part that is not used is empty. */
+  public record ClusterChange(String addId, String addAddress, String removeId) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.text(addId).text(addAddress).text(removeId);
+    }
+
+    public static ClusterChange read(FieldReader in) {
+      return new ClusterChange(in.text(), in.text(), in.text());
     }
   }
 

@@ -93,7 +93,7 @@ class BadInputTest extends DaemonFixture {
     Fields hello =
         out -> {
           new Requests.Hello(1, 9, -1, 0, "none", new byte[0]).write(out);
-          out.text("a later field");
+          out.u16(0).text("a later field");
         };
     Answers.Welcome welcome = Answers.Welcome.read(peer.ask(FrameType.HELLO, hello).fields());
     assertThat(welcome.version()).isOne();
