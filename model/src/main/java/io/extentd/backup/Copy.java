@@ -11,6 +11,7 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.Path;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Copies a snapshot into a folder. The pieces may come from a peer, so nothing in them is trusted.
@@ -30,7 +31,7 @@ public final class Copy {
   private int damagedFiles;
   private String firstDamage = "";
 
-  private Copy(Pieces pieces, BackupFolder folder) {
+  Copy(Pieces pieces, BackupFolder folder) {
     this.pieces = pieces;
     this.folder = folder;
   }
@@ -52,27 +53,42 @@ public final class Copy {
   }
 
   private Backup run(Path root, BackupListener listener) {
+    Backup backup;
     try {
-      for (Piece piece = pieces.next(); !piece.isEnd(); piece = pieces.next()) {
-        take(piece);
-        listener.onProgress(bytes, pieces.bytes());
-      }
-      if (files == 0 || files < pieces.files() || (bytes < pieces.bytes() && damagedFiles == 0)) {
-        throw malformed("it ends too soon");
-      }
-      folder.finish();
+      backup = fill(listener);
     } catch (IOException e) {
       throw unfinished(named(e, root), root);
     } catch (ExtentException e) {
       throw unfinished(e, root);
     }
-    if (damagedFiles > 0) {
-      throw new ExtentException(
-          ErrorCode.CORRUPT,
-          "the copy is finished, but has the store's damage in %d of its files (%s); see what is lost with extentd verify --data %s"
-              .formatted(damagedFiles, firstDamage, root));
+    ExtentException damage = damage(root);
+    if (damage != null) {
+      throw damage;
     }
+    return backup;
+  }
+
+  /** Writes every piece, and finishes the folder. */
+  Backup fill(BackupListener listener) throws IOException {
+    for (Piece piece = pieces.next(); !piece.isEnd(); piece = pieces.next()) {
+      take(piece);
+      listener.onProgress(bytes, pieces.bytes());
+    }
+    if (files == 0 || files < pieces.files() || (bytes < pieces.bytes() && damagedFiles == 0)) {
+      throw malformed("it ends too soon");
+    }
+    folder.finish();
     return new Backup(files, bytes);
+  }
+
+  /** Returns the error for a finished copy that has the store's damage, or null. */
+  @Nullable ExtentException damage(Path root) {
+    return damagedFiles == 0
+        ? null
+        : new ExtentException(
+            ErrorCode.CORRUPT,
+            "the copy is finished, but has the store's damage in %d of its files (%s); see what is lost with extentd verify --data %s"
+                .formatted(damagedFiles, firstDamage, root));
   }
 
   private void take(Piece piece) throws IOException {
@@ -111,14 +127,14 @@ public final class Copy {
     return new ExtentException(ErrorCode.BAD_FRAME, "the snapshot is malformed: " + problem);
   }
 
-  private static ExtentException unfinished(ExtentException cause, Path root) {
+  static ExtentException unfinished(ExtentException cause, Path root) {
     return new ExtentException(
         cause.code(),
         cause.detail() + "; the copy in " + root + " is unfinished, so remove it and start again",
         cause);
   }
 
-  private static ExtentException named(IOException cause, Path root) {
+  static ExtentException named(IOException cause, Path root) {
     String message = String.valueOf(cause.getMessage());
     if (cause instanceof ClosedByInterruptException) {
       return new ExtentException(ErrorCode.INTERRUPTED, "the backup was interrupted", cause);

@@ -4,6 +4,7 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Answers.Welcome;
+import io.extentd.protocol.FieldReader;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameDecoder;
@@ -19,7 +20,6 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.socket.SocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
 import java.net.InetSocketAddress;
-import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +31,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   // Memory is taken only as a frame's bytes arrive, so the limit can leave room for any setting
   // that the daemon has had when it stored a message.
   private static final int MAX_ANSWER_BYTES = 1 << 30;
+
+  final InetSocketAddress address;
 
   private final Link link;
   private final String server;
@@ -46,16 +48,18 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private long lastReadNanos;
   private long lastWriteNanos;
   private boolean closed;
+  private String leader = "";
 
-  Connection(Link link, InetSocketAddress server, Duration connectTimeout) {
+  Connection(Link link, InetSocketAddress address) {
+    this.address = address;
     this.link = link;
     this.tls = link.options.tls();
-    this.server = ServerList.describe(server);
-    this.helloDeadlineNanos = System.nanoTime() + connectTimeout.toNanos();
+    this.server = ServerList.describe(address);
+    this.helloDeadlineNanos = System.nanoTime() + link.options.connectTimeout().toNanos();
   }
 
   /** Connects and says hello. The link hears either of the welcome or of the loss. */
-  void open(EventLoop loop, InetSocketAddress unresolved, long clientId) {
+  void open(EventLoop loop, long clientId) {
     channel
         .config()
         .setTcpNoDelay(true)
@@ -64,32 +68,32 @@ final class Connection extends ChannelInboundHandlerAdapter {
         .setRecvByteBufAllocator(tls == null ? decoder.readBuffers() : FrameDecoder.TLS_READS)
         .setWriteBufferWaterMark(new WriteBufferWaterMark(512 << 10, 1 << 20));
     if (tls != null) {
-      channel.pipeline().addLast(tls.handler(unresolved));
+      channel.pipeline().addLast(tls.handler(address));
     }
     channel.pipeline().addLast(this);
     loop.register(channel);
     // Looking a name up may block, and the loop serves other clients too.
     Callbacks.THREADS.execute(
         () -> {
-          var address = new InetSocketAddress(unresolved.getHostString(), unresolved.getPort());
-          link.execute(() -> connect(address, clientId));
+          var resolved = new InetSocketAddress(address.getHostString(), address.getPort());
+          link.execute(() -> connect(resolved, clientId));
         });
   }
 
-  private void connect(InetSocketAddress address, long clientId) {
+  private void connect(InetSocketAddress resolved, long clientId) {
     if (closed) {
       return;
     }
-    if (address.isUnresolved()) {
+    if (resolved.isUnresolved()) {
       lose("the host is unknown");
       return;
     }
     int version = FrameFormat.VERSION;
     byte[] token = link.options.token();
     String method = token.length == 0 ? Requests.NO_AUTHENTICATION : Requests.TOKEN;
-    Fields hello = new Requests.Hello(version, version, 0, clientId, method, token);
+    Fields hello = new Requests.Hello(version, version, 0, clientId, method, token, link.group);
     channel
-        .connect(address)
+        .connect(resolved)
         .addListener(
             connected -> {
               if (connected.isSuccess()) {
@@ -103,6 +107,11 @@ final class Connection extends ChannelInboundHandlerAdapter {
 
   boolean isWelcomed() {
     return heartbeatNanos > 0;
+  }
+
+  /** Returns the leader's address if the node's goodbye gave one, or else an empty text. */
+  String leader() {
+    return leader;
   }
 
   boolean isWritable() {
@@ -159,8 +168,13 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private void receive(Frame frame) {
     FrameType type = frame.type();
     if (type == FrameType.GOODBYE || (type == FrameType.ERROR && !isWelcomed())) {
-      ExtentException reason = Answers.readError(frame.fields());
-      link.refuse(frame.id(), reason);
+      FieldReader fields = frame.fields();
+      ExtentException reason = Answers.readError(fields);
+      if (Outage.isLeaderless(reason)) {
+        leader = Answers.readLeader(fields);
+      } else if (isWelcomed()) {
+        link.refuse(frame.id(), reason);
+      }
       close(reason);
     } else if (isWelcomed()) {
       link.receive(frame);
@@ -173,7 +187,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       }
       heartbeatNanos = TimeUnit.MILLISECONDS.toNanos(Math.max(1, welcome.heartbeatMillis()));
       decoder.limit(MAX_ANSWER_BYTES, MAX_ANSWER_BYTES);
-      link.welcomed(welcome);
+      link.welcomed(this, welcome);
     }
   }
 
@@ -220,7 +234,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
       closed = true;
       decoder.close();
       channel.close();
-      link.lost(reason);
+      link.lost(this, reason);
     }
   }
 }

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.extentd.Backup;
 import io.extentd.BackupListener;
+import io.extentd.ClusterStatus;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -12,6 +13,7 @@ import io.extentd.ExtentInfo;
 import io.extentd.ExtentListener;
 import io.extentd.Extents;
 import io.extentd.OpenOptions;
+import io.extentd.backup.ClusterCopy;
 import io.extentd.backup.Copy;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
@@ -20,15 +22,18 @@ import io.extentd.protocol.Requests;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.locks.LockSupport;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The extents of a daemon, over one connection that is made again whenever it is lost. Thread-safe:
- * share one among the threads of a program.
+ * The extents of a daemon or a cluster, over connections that are made again whenever they are
+ * lost. Thread-safe: share one among the threads of a program.
  *
  * <pre>{@code
  * try (ExtentClient client = ExtentClient.connect("127.0.0.1:7420");
@@ -42,10 +47,13 @@ public final class ExtentClient implements Extents {
   /** Where a daemon listens unless told otherwise. */
   public static final String DEFAULT_SERVER = "127.0.0.1:7420";
 
-  private final Link link;
+  private static final int MAX_NODE_CHARS = 512;
+  private static final Duration CHANGE_PAUSE = Duration.ofMillis(100);
 
-  private ExtentClient(Link link) {
-    this.link = link;
+  private final Links links;
+
+  private ExtentClient(Links links) {
+    this.links = links;
   }
 
   /** Connects with the default settings, as {@link Builder#connect} does. */
@@ -57,7 +65,7 @@ public final class ExtentClient implements Extents {
    * Returns a builder of a client.
    *
    * @param servers {@code HOST:PORT}, or several with commas between, which are tried in turn and
-   *     must lead to the same store
+   *     must lead to the same store. Of a cluster, any of the nodes will do.
    */
   public static Builder builder(String servers) {
     return new Builder(ServerList.parse(servers));
@@ -72,12 +80,13 @@ public final class ExtentClient implements Extents {
   public CompletableFuture<RemoteExtent> openAsync(ExtentId id, OpenOptions options) {
     Answer<RemoteExtent> answer = new Answer<>();
     ExtentListener listener = options.listener().orElse(null);
+    Link link = links.of(Objects.requireNonNull(id));
     long handleId = link.nextId();
     Call call =
         new Call(
             handleId,
             FrameType.OPEN,
-            new Requests.Open(Objects.requireNonNull(id), options, OptionalLong.empty()),
+            new Requests.Open(id, options, OptionalLong.empty()),
             frame -> {
               Handle handle = new Handle(link, handleId, Answers.Opened.read(frame.fields()));
               opened(handle, listener, answer);
@@ -92,10 +101,10 @@ public final class ExtentClient implements Extents {
     return link.submit(call, answer);
   }
 
-  private void opened(
+  private static void opened(
       Handle handle, @Nullable ExtentListener listener, Answer<RemoteExtent> answer) {
     RemoteExtent extent = new RemoteExtent(handle);
-    link.adopt(handle);
+    handle.link.adopt(handle);
     CompletableFuture<?> watching =
         listener == null
             ? CompletableFuture.completedFuture(null)
@@ -114,33 +123,125 @@ public final class ExtentClient implements Extents {
   @Override
   public List<ExtentInfo> list(@Nullable ExtentId after, int limit) {
     Fields request = new Requests.Listing(after, Math.max(0, limit));
-    return await(
-        link.ask(FrameType.LIST, request, null, frame -> Answers.readInfos(frame.fields())));
+    if (links.groups() == 0) {
+      return await(listAsync(links.first, request));
+    }
+    List<Answer<List<ExtentInfo>>> pages = new ArrayList<>();
+    for (int group = 1; group <= links.groups(); group++) {
+      pages.add(listAsync(links.ofGroup(group), request));
+    }
+    List<ExtentInfo> merged = new ArrayList<>();
+    pages.forEach(page -> merged.addAll(await(page)));
+    merged.sort(Comparator.comparing(ExtentInfo::id));
+    int count = Math.min(merged.size(), Math.min(limit, MAX_LIST_LIMIT));
+    return new ArrayList<>(merged.subList(0, count));
+  }
+
+  private static Answer<List<ExtentInfo>> listAsync(Link link, Fields request) {
+    return link.ask(FrameType.LIST, request, null, frame -> Answers.readInfos(frame.fields()));
   }
 
   @Override
   public ExtentInfo info(ExtentId id) {
-    Objects.requireNonNull(id);
+    Link link = links.of(Objects.requireNonNull(id));
     Fields request = out -> out.extentId(id);
     return await(
         link.ask(FrameType.INFO, request, null, frame -> Answers.readInfo(frame.fields())));
   }
 
-  /** {@inheritDoc} It fails with {@code CLOSED} if the connection is lost. */
+  /**
+   * {@inheritDoc} It fails with {@code CLOSED} if the connection is lost. A cluster is copied a
+   * group at a time, each as of its own moment, and the listener's total is an estimate until the
+   * last.
+   */
   @Override
   public Backup backup(Path directory, BackupListener listener) {
     ClientThread.checkMayWait();
-    return Copy.make(directory, () -> new RemoteSnapshot(link), listener);
+    int groups = links.groups();
+    return groups == 0
+        ? Copy.make(directory, () -> new RemoteSnapshot(links.first), listener)
+        : ClusterCopy.make(
+            directory, groups, group -> new RemoteSnapshot(links.ofGroup(group)), listener);
+  }
+
+  /**
+   * Returns the cluster as one of its nodes sees it. This needs no quorum.
+   *
+   * @throws ExtentException {@code UNSUPPORTED} from a single daemon
+   */
+  public ClusterStatus cluster() {
+    return await(
+        anyNode()
+            .ask(FrameType.CLUSTER, Fields.NONE, null, it -> Answers.readCluster(it.fields())));
+  }
+
+  /**
+   * Adds a node to the cluster. This returns once the change is durable, and replicas then move
+   * until {@link #cluster} is settled. Like the other changes of nodes, it is safe to repeat.
+   *
+   * @param address the {@code HOST:PORT} at which the other nodes reach it
+   */
+  public void addNode(String id, String address) {
+    change(new Requests.ClusterChange(given(id), given(address), ""));
+  }
+
+  /** Removes a node from the cluster. If it is up, leave it so until the cluster is settled. */
+  public void removeNode(String id) {
+    change(new Requests.ClusterChange("", "", given(id)));
+  }
+
+  /** Adds one node and removes another, as one change. */
+  public void replaceNode(String oldId, String newId, String address) {
+    change(new Requests.ClusterChange(given(newId), given(address), given(oldId)));
+  }
+
+  // On the wire an empty part is one that is not used, which would make this another change.
+  private static String given(String part) {
+    if (part.isEmpty() || part.length() > MAX_NODE_CHARS) {
+      throw new ExtentException(
+          ErrorCode.INVALID_ARGUMENT,
+          "a node's id or address has %d characters; give 1 to %d"
+              .formatted(part.length(), MAX_NODE_CHARS));
+    }
+    return part;
+  }
+
+  private void change(Requests.ClusterChange request) {
+    Link link = anyNode();
+    long startNanos = System.nanoTime();
+    while (true) {
+      try {
+        await(link.ask(FrameType.CLUSTER_CHANGE, request, null, frame -> frame));
+        return;
+      } catch (ExtentException e) {
+        boolean late = System.nanoTime() - startNanos > link.options.requestTimeout().toNanos();
+        if (late || e.code() != ErrorCode.NO_QUORUM) {
+          throw e;
+        }
+        // An election may be under way, or this node may be the one that is cut off.
+        link.execute(() -> link.disconnect(e));
+        LockSupport.parkNanos(CHANGE_PAUSE.toNanos());
+      }
+    }
+  }
+
+  private Link anyNode() {
+    if (links.groups() == 0) {
+      throw new ExtentException(
+          ErrorCode.UNSUPPORTED,
+          "the daemon is not a node of a cluster; a node is started with --node and --cluster");
+    }
+    return links.first;
   }
 
   /** Returns the size of the largest payload that the daemon takes. */
   public int maxMessageBytes() {
-    return link.welcome().maxMessageBytes();
+    return links.first.welcome().maxMessageBytes();
   }
 
   /** Returns the limit on {@link io.extentd.Batch#bytes} that the daemon has. */
   public int maxBatchBytes() {
-    return link.welcome().maxBatchBytes();
+    return links.first.welcome().maxBatchBytes();
   }
 
   /**
@@ -149,7 +250,7 @@ public final class ExtentClient implements Extents {
    */
   @Override
   public void close() {
-    CompletableFuture<?> closed = link.close();
+    CompletableFuture<?> closed = links.close();
     if (!ClientThread.isLoopCurrent()) {
       closed.join();
     }
@@ -246,8 +347,8 @@ public final class ExtentClient implements Extents {
      */
     public ExtentClient connect() {
       ClientThread.checkMayWait();
-      Link link =
-          new Link(
+      Links links =
+          new Links(
               new ClientOptions(
                   servers,
                   connectTimeout,
@@ -257,12 +358,12 @@ public final class ExtentClient implements Extents {
                   tls ? new Tls(authorities, certificate, key) : null,
                   token));
       try {
-        await(link.connect());
+        await(links.first.connect());
       } catch (ExtentException e) {
-        link.close();
+        links.close();
         throw e;
       }
-      return new ExtentClient(link);
+      return new ExtentClient(links);
     }
 
     private static Duration checked(Duration timeout) {

@@ -10,30 +10,25 @@ import io.extentd.protocol.Answers.Welcome;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.Frame;
 import io.extentd.protocol.FrameType;
-import io.netty.channel.ChannelException;
 import io.netty.channel.EventLoop;
-import java.net.InetSocketAddress;
 import java.security.SecureRandom;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The client's tie to the daemon, which outlives any one connection. After a reconnect it opens the
- * handles again, then resumes the subscriptions, and only then sends the calls that have no outcome
- * yet, in their first order. For the event loop only, unless a method says otherwise.
+ * The client's tie to a daemon, or to the leader of one of a cluster's groups, which outlives any
+ * one connection. After a reconnect it opens the handles again, then resumes the subscriptions, and
+ * only then sends the calls that have no outcome yet, in their first order. For the event loop
+ * only, unless a method says otherwise.
  */
 final class Link {
-  private static final long MIN_BACKOFF_MILLIS = 20;
-  private static final long MAX_BACKOFF_MILLIS = 1000;
   private static final long MAX_TICK_NANOS = MILLISECONDS.toNanos(250);
   private static final SecureRandom RANDOM = new SecureRandom();
 
@@ -46,39 +41,38 @@ final class Link {
   }
 
   final ClientOptions options;
+  final int group;
   final Memory memory;
   final Producers producers = new Producers(this);
   final Map<Long, Handle> handles = new HashMap<>();
   final Map<Long, Subscription<?>> subscriptions = new HashMap<>();
 
-  private final EventLoop loop = EventLoops.acquire();
-
+  private final EventLoop loop;
+  private final Nodes nodes;
+  private final Outage outage;
+  private final Dialer dialer;
   private final AtomicLong lastId = new AtomicLong();
-  private final long clientId = randomId();
   private final Answer<@Nullable Void> connected = new Answer<>();
   private final Answer<@Nullable Void> closed = new Answer<>();
   private final CallTable calls = new CallTable();
-  private final List<String> problems = new ArrayList<>();
   private CallTable restoring = new CallTable();
   private Stage stage = Stage.CONNECTING;
   private @Nullable Connection connection;
   private volatile @Nullable Welcome welcome;
   private boolean closing;
   private boolean releasing;
-  private String lastProblem = "";
   private long lostNanos;
-  private long backoffMillis = MIN_BACKOFF_MILLIS;
   private @Nullable Future<?> ticks;
-  private int serverIndex;
-
-  /** How many attempts in a row have ended with {@code UNAUTHENTICATED}. */
-  private int refusals;
-
   private boolean writeScheduled;
 
-  Link(ClientOptions options) {
+  Link(ClientOptions options, int group, EventLoop loop, Memory memory, Nodes nodes) {
     this.options = options;
-    this.memory = new Memory(options.memoryBytes());
+    this.group = group;
+    this.loop = loop;
+    this.memory = memory;
+    this.nodes = nodes;
+    this.outage = new Outage(nodes, group, options);
+    this.dialer = new Dialer(this, loop, nodes, outage);
   }
 
   /** Returns an id that no other client has, and that is not 0. */
@@ -90,12 +84,15 @@ final class Link {
     return new ExtentException(ErrorCode.CLOSED, "the client is closed; connect again");
   }
 
-  /** Tries each server once. For any thread. */
+  /**
+   * Starts to connect. Only a client's first link gives up, after one try at each server. For any
+   * thread.
+   */
   Answer<@Nullable Void> connect() {
     loop.execute(
         () -> {
           tickEvery(options.connectTimeout().toNanos() / 4);
-          dial();
+          dialer.dialNext();
         });
     return connected;
   }
@@ -178,7 +175,7 @@ final class Link {
   private void write() {
     writeScheduled = false;
     Connection current = connection;
-    if (current != null && current.isWelcomed()) {
+    if (current != null) {
       (stage == Stage.READY ? calls : restoring).writeTo(current);
       current.flush();
       checkIdle();
@@ -222,23 +219,13 @@ final class Link {
     }
   }
 
-  private void dial() {
-    if (stage == Stage.CLOSED) {
-      return;
-    }
-    InetSocketAddress server = options.servers().get(serverIndex);
-    try {
-      Connection attempt = new Connection(this, server, options.connectTimeout());
-      connection = attempt;
-      attempt.open(loop, server, clientId);
-    } catch (ChannelException e) {
-      lost(new ExtentException(ErrorCode.UNAVAILABLE, "no socket can be opened: " + e.getCause()));
-    }
-  }
-
-  void welcomed(Welcome answer) {
+  /** Takes the attempt that has won, unless this throws because it has reached another store. */
+  void welcomed(Connection winner, Welcome answer) {
+    nodes.learn(winner.address, answer);
+    dialer.stop(winner);
+    outage.end();
+    connection = winner;
     welcome = answer;
-    refusals = 0;
     tickEvery(MILLISECONDS.toNanos(answer.heartbeatMillis()) / 4);
     stage = Stage.REOPENING;
     for (Handle handle : handles.values()) {
@@ -259,55 +246,38 @@ final class Link {
     }
     if (stage == Stage.RESUMING && restoring.isEmpty()) {
       stage = Stage.READY;
-      backoffMillis = MIN_BACKOFF_MILLIS;
       writeSoon();
     } else if (stage != Stage.READY) {
       writeSoon();
     }
   }
 
-  void lost(ExtentException reason) {
+  void lost(Connection ended, ExtentException reason) {
+    if (!ended.equals(connection)) {
+      dialer.failed(ended, reason);
+      return;
+    }
     connection = null;
     if (stage == Stage.CLOSED) {
       return;
     }
-    if (stage == Stage.READY) {
+    boolean wasReady = stage == Stage.READY;
+    if (wasReady) {
       lostNanos = System.nanoTime();
-    } else {
-      serverIndex = (serverIndex + 1) % options.servers().size();
-      refusals = reason.code() == ErrorCode.UNAUTHENTICATED ? refusals + 1 : 0;
     }
     stage = Stage.CONNECTING;
-    lastProblem = reason.detail();
     restoring = new CallTable();
     calls.rewind();
     subscriptions.values().forEach(Subscription::detach);
-    if (welcome != null) {
-      long delayMillis = ThreadLocalRandom.current().nextLong(backoffMillis / 2, backoffMillis);
-      backoffMillis = Math.min(2 * backoffMillis, MAX_BACKOFF_MILLIS);
-      loop.schedule(this::dial, delayMillis, MILLISECONDS);
-      producers.disconnected();
-      checkIdle();
-    } else {
-      tryNextServer(reason);
-    }
+    dialer.lost(ended, reason, wasReady);
+    producers.disconnected();
+    checkIdle();
   }
 
-  private void tryNextServer(ExtentException reason) {
-    problems.add(reason.detail());
-    if (serverIndex != 0) {
-      dial();
-      return;
-    }
+  /** Ends a client whose first connection could not be made. */
+  void giveUp(ExtentException reason) {
     shutDown();
-    connected.completeExceptionally(
-        reason.code() != ErrorCode.UNAVAILABLE
-            ? reason
-            : new ExtentException(
-                ErrorCode.UNAVAILABLE,
-                "cannot reach a daemon (%s); start one with `extentd serve`, or check the address"
-                    .formatted(String.join("; ", problems)),
-                reason));
+    connected.completeExceptionally(reason);
   }
 
   private void tickEvery(long nanos) {
@@ -321,6 +291,7 @@ final class Link {
 
   private void tick() {
     long now = System.nanoTime();
+    dialer.tick(now);
     if (connection != null) {
       connection.tick(now);
     }
@@ -333,32 +304,12 @@ final class Link {
 
   /** Returns whether to give up on what has waited since a time. A refusal ends all waiting. */
   boolean isOverdue(long startNanos, long nowNanos) {
-    return isRefused() || nowNanos - startNanos > options.requestTimeout().toNanos();
-  }
-
-  private boolean isRefused() {
-    return refusals >= options.servers().size();
+    return outage.isRefusal() || nowNanos - startNanos > options.requestTimeout().toNanos();
   }
 
   /** Returns the error for a request that ran out of time after being sent so often. */
   ExtentException timeout(int sends) {
-    if (isRefused()) {
-      String doubt = sends == 0 ? "" : "; a change may or may not have been made";
-      return new ExtentException(
-          sends == 0 ? ErrorCode.UNAUTHENTICATED : ErrorCode.TIMEOUT, lastProblem + doubt);
-    }
-    long millis = options.requestTimeout().toMillis();
-    if (sends == 0 && stage != Stage.READY) {
-      return new ExtentException(
-          ErrorCode.UNAVAILABLE,
-          "no daemon could be reached for %d ms (%s); check that it runs"
-              .formatted(millis, lastProblem));
-    }
-    String problem = stage == Stage.READY ? "" : " (" + lastProblem + ")";
-    return new ExtentException(
-        ErrorCode.TIMEOUT,
-        "no answer came in %d ms%s; a change may or may not have been made"
-            .formatted(millis, problem));
+    return sends == 0 && !isReady() ? outage.unsent() : outage.unanswered(isReady());
   }
 
   boolean isReady() {
@@ -397,13 +348,13 @@ final class Link {
       return;
     }
     stage = Stage.CLOSED;
+    dialer.stop(null);
     disconnect(closedError());
     calls.failEach(call -> closedError());
     List.copyOf(subscriptions.values()).forEach(subscription -> subscription.drop(closedError()));
     if (ticks != null) {
       ticks.cancel(false);
     }
-    EventLoops.release(loop);
     closed.complete(null);
   }
 }

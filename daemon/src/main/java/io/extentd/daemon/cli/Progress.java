@@ -1,5 +1,6 @@
 package io.extentd.daemon.cli;
 
+import io.extentd.daemon.text.Printable;
 import java.io.PrintStream;
 import java.util.Locale;
 import java.util.concurrent.TimeUnit;
@@ -38,6 +39,13 @@ final class Progress implements AutoCloseable {
     if (isDue()) {
       long percent = Math.min(100, 100 * doneBytes / Math.max(1, totalBytes));
       draw(Wording.size(doneBytes) + " of " + Wording.size(totalBytes) + ", " + percent + "%");
+    }
+  }
+
+  /** Shows what work of no known size is doing. */
+  synchronized void show(String text) {
+    if (isDue()) {
+      draw(Printable.of(text));
     }
   }
 

@@ -39,6 +39,7 @@ final class Subcommands {
           "info",
           "consumers",
           "backup",
+          "cluster",
           "verify",
           "dump",
           "repair",
@@ -123,6 +124,7 @@ final class Subcommands {
       case "info" -> new InfoCommand();
       case "consumers" -> new ConsumersCommand();
       case "backup" -> new BackupCommand();
+      case "cluster" -> new ClusterCommand();
       case "verify" -> new VerifyCommand();
       case "dump" -> new DumpCommand();
       case "repair" -> new RepairCommand();

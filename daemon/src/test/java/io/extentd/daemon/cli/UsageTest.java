@@ -65,6 +65,15 @@ class UsageTest {
           seek x middle                             | not first, last
           reschedule x 1                            | --delay or --at
           backup                                    | missing required parameter: 'DIR'
+          cluster                                   | missing required parameter: 'ACTION'
+          cluster grow                              | not status, add, remove or replace
+          cluster status a                          | takes no node
+          cluster status --no-wait                  | only with add
+          cluster add d                             | not ID=HOST:PORT
+          cluster add d=host                        | not ID=HOST:PORT
+          cluster remove a=h:1                      | not a node's ID
+          cluster replace d=h:1                     | the old node's ID
+          cluster replace d d=h:1                   | an ID of its own
           dump --data=                              | name a folder
           dump --files --count 1                    | add --messages
           compact x                                 | unexpected argument: 'x'
