@@ -22,6 +22,7 @@ import io.extentd.client.RemoteExtent;
 import io.extentd.client.RemoteStream;
 import io.extentd.client.RemoteWatch;
 import io.extentd.client.StreamEvent;
+import io.extentd.daemon.server.Peer;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
 import io.extentd.protocol.FrameType;
@@ -156,6 +157,9 @@ final class AnswersTarget extends Target {
     ByteBuffer in = Checksums.view(input);
     Call call = calls.get(Byte.toUnsignedInt(in.get()) % calls.size());
     List<Script.Step> steps = Script.read(in);
+    if (call.request == FrameType.HELLO && steps.stream().anyMatch(AnswersTarget::namesNodes)) {
+      return false;
+    }
     // The daemon may name any error, and may end the connection.
     boolean toldToFail =
         steps.stream().anyMatch(step -> step.is(FrameType.ERROR) || step.is(FrameType.GOODBYE));
@@ -169,6 +173,15 @@ final class AnswersTarget extends Target {
       assertThat(daemon.connections).as("connections, since a fault ends one").hasValue(1);
     }
     return failure == null;
+  }
+
+  // The client would connect to whatever addresses the fuzzer had made up.
+  private static boolean namesNodes(Script.Step step) {
+    try {
+      return Answers.Welcome.read(Peer.decode(step.encode(0)).fields()).groups() > 0;
+    } catch (ExtentException noWelcome) {
+      return false;
+    }
   }
 
   private ExtentException make(Call call) {

@@ -23,6 +23,7 @@ abstract class Target implements AutoCloseable {
               Map.entry("frames", FramesTarget::new),
               Map.entry("requests", RequestsTarget::new),
               Map.entry("answers", AnswersTarget::new),
+              Map.entry("cluster", ClusterTarget::new),
               Map.entry("checkpoint", StoreTarget::checkpoint),
               Map.entry("journal", JournalTarget::new),
               Map.entry("commands", CommandsTarget::new),

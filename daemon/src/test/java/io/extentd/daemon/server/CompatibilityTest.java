@@ -97,8 +97,10 @@ class CompatibilityTest extends DaemonFixture {
   @Test
   void theFixturesHaveEveryTypeOfFrame() throws IOException {
     Set<FrameType> found = new HashSet<>();
-    for (Path fixture : fixtures()) {
-      for (String line : Files.readAllLines(fixture.resolve(EXCHANGE))) {
+    List<Path> recordings = new ArrayList<>(List.of(ClusterFramesTest.FIXTURE));
+    fixtures().forEach(fixture -> recordings.add(fixture.resolve(EXCHANGE)));
+    for (Path recording : recordings) {
+      for (String line : Files.readAllLines(recording)) {
         found.add(Exchange.typeOf(Exchange.bytesOf(line)));
       }
     }
