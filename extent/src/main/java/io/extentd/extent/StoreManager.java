@@ -12,6 +12,8 @@ import io.extentd.backup.Copy;
 import io.extentd.extent.commit.Changes;
 import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.commit.Overview;
+import io.extentd.extent.commit.Replica;
+import io.extentd.extent.commit.ReplicatedLog;
 import io.extentd.extent.commit.Snapshot;
 import io.extentd.extent.commit.SnapshotReader;
 import io.extentd.extent.commit.Store;
@@ -62,8 +64,12 @@ public final class StoreManager implements Extents {
     this.alarms = new Alarms(clock);
     this.watches = new Watches(config.maxWatchLag(), config.maxWatchBytes());
     DataFolder folder = new DataFolder(builder.disk, builder.directory.toAbsolutePath());
-    this.store =
-        offline ? Store.openOffline(folder) : Store.open(folder, config, clock, events(observer));
+    if (builder.log != null) {
+      this.store = Store.openReplica(folder, config, clock, events(observer), builder.log);
+    } else {
+      this.store =
+          offline ? Store.openOffline(folder) : Store.open(folder, config, clock, events(observer));
+    }
   }
 
   /** Chooses how a store is opened. Not thread-safe. */
@@ -73,6 +79,7 @@ public final class StoreManager implements Extents {
     private InstantSource clock = InstantSource.system();
     private StoreObserver observer = new StoreObserver() {};
     private Disk disk = Disk.local();
+    private @Nullable ReplicatedLog log;
 
     private Builder(Path directory) {
       this.directory = directory;
@@ -92,6 +99,12 @@ public final class StoreManager implements Extents {
 
     public Builder observer(StoreObserver observer) {
       this.observer = observer;
+      return this;
+    }
+
+    /** Opens the folder as one of a log's replicas. Internal: for the daemon. */
+    public Builder replicaOf(ReplicatedLog log) {
+      this.log = log;
       return this;
     }
 
@@ -226,6 +239,24 @@ public final class StoreManager implements Extents {
     return store.snapshot();
   }
 
+  /** As {@link #snapshot}, of what a new cluster's group takes over. Internal: for the daemon. */
+  public Snapshot share(int group, Predicate<ExtentId> takes) {
+    return store.share(group, takes);
+  }
+
+  /** Returns the side of a replica that faces its log. Internal: for the daemon. */
+  public Replica replica() {
+    return store.replica();
+  }
+
+  /**
+   * Completes once earlier changes are durable, and a replica has seen that it still leads.
+   * Internal: for the daemon.
+   */
+  public CompletableFuture<Void> sync() {
+    return changes().sync();
+  }
+
   /** Returns a view of the whole store. Internal: for the daemon. */
   public Overview overview() {
     return store.overview(clock);
@@ -250,9 +281,9 @@ public final class StoreManager implements Extents {
     return config.maxBatchBytes();
   }
 
-  /** Returns how many chunk files the store keeps open at most. */
-  public int maxOpenFiles() {
-    return config.maxOpenFiles();
+  /** Returns the settings in force. Internal: for the daemon. */
+  public StoreConfig config() {
+    return config;
   }
 
   /**

@@ -11,6 +11,7 @@ import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
 import io.extentd.StreamStart;
 import io.extentd.extent.engine.Count;
+import io.extentd.extent.index.bogn.BognStatistics;
 import io.extentd.extent.settings.Settings;
 import io.extentd.extent.state.Backlog;
 import java.io.IOException;
@@ -76,7 +77,7 @@ class BacklogTest {
 
     List<Count> due = backlog().dueWithin(horizons);
 
-    assertThat(store.overview().index().diskLevels()).isPositive();
+    assertThat(store.overview().index(BognStatistics::diskLevels)).isPositive();
     assertThat(due).map(Count::exact).containsExactly(true, false, true, false, false);
     long[] expected = {7, 10_000, 0, 30_000, 20_000};
     for (int i = 0; i < expected.length; i++) {

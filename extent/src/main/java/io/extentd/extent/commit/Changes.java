@@ -22,6 +22,7 @@ import io.extentd.extent.state.StoredExtent;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -47,10 +48,21 @@ public final class Changes {
   public CompletableFuture<StoredExtent> open(ExtentId id, OpenOptions options) {
     Objects.requireNonNull(id, "id");
     Objects.requireNonNull(options, "options");
-    return queue.submit(Ack.DURABLE, round -> open(round, id, options));
+    AtomicReference<@Nullable StoredExtent> counted = new AtomicReference<>();
+    return queue
+        .submit(Ack.DURABLE, round -> open(round, id, options, counted::set))
+        .whenComplete(
+            (extent, failure) -> {
+              // A replica counts the handle before it learns whether it still leads.
+              StoredExtent unclaimed = counted.get();
+              if (failure != null && unclaimed != null) {
+                close(unclaimed);
+              }
+            });
   }
 
-  private Supplier<StoredExtent> open(Round round, ExtentId id, OpenOptions options) {
+  private Supplier<StoredExtent> open(
+      Round round, ExtentId id, OpenOptions options, Consumer<StoredExtent> counted) {
     StoredExtent found = round.find(id);
     if (found != null) {
       checkMatch(found, options);
@@ -62,6 +74,7 @@ public final class Changes {
     return () -> {
       StoredExtent extent = Objects.requireNonNull(round.machine.catalog().find(id));
       extent.acquire();
+      counted.accept(extent);
       return extent;
     };
   }
@@ -117,7 +130,7 @@ public final class Changes {
   /** Counts a handle off; the last one of a deleted extent frees its space. */
   public void close(StoredExtent extent) {
     if (extent.release()) {
-      queue.submitFollowing(
+      queue.submitLocal(
           round -> {
             round.machine.drop(extent);
             return () -> true;
@@ -151,6 +164,15 @@ public final class Changes {
 
   public CompletableFuture<Void> sync() {
     return change(Round::join);
+  }
+
+  /** Goes through the write path behind all that waits there, and writes nothing itself. */
+  CompletableFuture<?> probe() {
+    return queue.submitLocal(
+        round -> {
+          round.commit();
+          return () -> true;
+        });
   }
 
   public CompletableFuture<Void> seal(StoredExtent extent) {

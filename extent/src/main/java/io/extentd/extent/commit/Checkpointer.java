@@ -3,11 +3,10 @@ package io.extentd.extent.commit;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.ChunkId;
-import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
-import io.extentd.extent.journal.Journal;
 import io.extentd.extent.journal.JournalPosition;
+import io.extentd.extent.journal.Log;
 import io.extentd.extent.journal.Segments;
 import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StateMachine;
@@ -47,7 +46,7 @@ final class Checkpointer {
   private final DataFolder folder;
   private final StoreConfig config;
   private final StateMachine machine;
-  private final Journal journal;
+  private final Log journal;
   private final Segments segments;
   private final Health health;
   private final StoreEvents events;
@@ -69,11 +68,7 @@ final class Checkpointer {
   private volatile boolean hurrying;
 
   Checkpointer(
-      Recovered recovered,
-      Journal journal,
-      Health health,
-      StoreEvents events,
-      Executor background) {
+      Recovered recovered, Log journal, Health health, StoreEvents events, Executor background) {
     this.folder = recovered.folder;
     this.config = recovered.config;
     this.machine = recovered.machine;
@@ -196,17 +191,17 @@ final class Checkpointer {
     owedChunks.addAll(machine.chunky().writer().takeUnsynced());
     Set<ChunkId> chunks = owedChunks;
     ByteBuffer state = Checkpoint.encode(position, indexPosition, machine);
+    Runnable freeing = journal.freeing();
     running =
         new Running(
-            CompletableFuture.supplyAsync(() -> save(position, state, chunks, indexed), background),
+            CompletableFuture.supplyAsync(() -> save(state, chunks, indexed, freeing), background),
             journal.totalBytes());
   }
 
   private CompletableFuture<?> commitIndex(JournalPosition position) {
     indexPosition = position;
-    byte[] applicationData = position.write(Buffers.heap(JournalPosition.BYTES)).array();
     try {
-      return machine.rockstor().index().commit(applicationData);
+      return machine.rockstor().index().commit(position.toBytes());
     } catch (ExtentException e) {
       return CompletableFuture.failedFuture(e);
     }
@@ -217,7 +212,7 @@ final class Checkpointer {
   }
 
   private boolean save(
-      JournalPosition position, ByteBuffer state, Set<ChunkId> chunks, CompletableFuture<?> index) {
+      ByteBuffer state, Set<ChunkId> chunks, CompletableFuture<?> index, Runnable freeing) {
     long start = System.nanoTime();
     try {
       if (!machine.chunky().writer().syncTaken(chunks, () -> hurrying)) {
@@ -240,7 +235,7 @@ final class Checkpointer {
       }
       return false;
     }
-    segments.freeBefore(position);
+    freeing.run();
     events.onCheckpoint(System.nanoTime() - start);
     return true;
   }

@@ -1,7 +1,7 @@
 package io.extentd.extent.commit;
 
 import io.extentd.ExtentException;
-import io.extentd.extent.journal.Journal;
+import io.extentd.extent.journal.Log;
 import java.io.IOException;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
@@ -24,14 +24,21 @@ final class CommitLoop implements Runnable {
 
   private final RequestQueue queue;
   private final Round round;
-  private final Journal journal;
+  private final Log journal;
+  private final int segmentBytes;
   private final Checkpointer checkpointer;
   private final Health health;
   private long roundStartNanos;
   private int shortWaits;
 
   CommitLoop(
-      RequestQueue queue, Round round, Journal journal, Checkpointer checkpointer, Health health) {
+      RequestQueue queue,
+      Round round,
+      Log journal,
+      int segmentBytes,
+      Checkpointer checkpointer,
+      Health health) {
+    this.segmentBytes = segmentBytes;
     this.queue = queue;
     this.round = round;
     this.journal = journal;
@@ -47,8 +54,10 @@ final class CommitLoop implements Runnable {
       }
       round.commit();
       if (!health.isFailed()) {
-        journal.witness();
-        journal.sync();
+        if (!journal.isShared()) {
+          journal.witness();
+          journal.sync();
+        }
         checkpointer.finish();
       }
     } catch (IOException | InterruptedException | RuntimeException | Error e) {
@@ -95,7 +104,7 @@ final class CommitLoop implements Runnable {
    * others commit it, which must not put off new segments and checkpoints for ever.
    */
   private void takeWaiting(@Nullable Request<?> first) throws InterruptedException {
-    long endBytes = journal.totalBytes() + journal.segmentBytes();
+    long endBytes = journal.totalBytes() + segmentBytes;
     Request<?> request = first;
     for (int taken = 1; request != null; taken++) {
       round.take(request);

@@ -45,6 +45,20 @@ public record DataFolder(Disk disk, Path root) {
     return root.resolve("index");
   }
 
+  /** What a node of a cluster knows of it. Only such a node's folder has this file. */
+  public Path cluster() {
+    return root.resolve("cluster");
+  }
+
+  /** Refuses the folder of a cluster's node, where a store would start empty beside its data. */
+  public void requireNoNode() throws IOException {
+    if (disk.exists(cluster())) {
+      throw new ExtentException(
+          ErrorCode.INVALID_ARGUMENT,
+          root + " belongs to a node of a cluster; serve it with --node and --cluster");
+    }
+  }
+
   public DamageException staleIndex() {
     return Failures.corrupt(index(), "it is missing, or older than the checkpoint");
   }

@@ -7,6 +7,7 @@ import io.extentd.Position;
 import io.extentd.Retention;
 import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.Unsigned;
+import io.extentd.extent.journal.Log;
 import io.extentd.extent.state.StateMachine;
 import io.extentd.extent.state.StoredExtent;
 import java.time.Duration;
@@ -63,13 +64,15 @@ final class Housekeeper implements Runnable {
   }
 
   private final StateMachine machine;
+  private final Log log;
   private final Purges purges;
   private final InstantSource clock;
   private Map<StoredExtent, Checked> checked = new HashMap<>();
   private long periods;
   private long clockOffsetMillis;
 
-  Housekeeper(StateMachine machine, Purges purges, InstantSource clock) {
+  Housekeeper(StateMachine machine, Log log, Purges purges, InstantSource clock) {
+    this.log = log;
     this.machine = machine;
     this.purges = purges;
     this.clock = clock;
@@ -91,8 +94,14 @@ final class Housekeeper implements Runnable {
     if (++periods % IDLE_FILE_PERIODS == 0) {
       machine.chunky().closeIdleFiles();
     }
-    purges.settleOwed();
-    enforceRetention();
+    if (log.isLeading()) {
+      if (log.isShared()) {
+        // An earlier leader may have ended between a purge and its count.
+        Purges.unsettled(machine.catalog()).forEach(purges::owe);
+      }
+      purges.settleOwed();
+      enforceRetention();
+    }
   }
 
   private long clockOffsetMillis() {

@@ -1,5 +1,6 @@
 package io.extentd.extent.commit;
 
+import io.extentd.ExtentException;
 import io.extentd.extent.index.bogn.BognStatistics;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
@@ -7,39 +8,86 @@ import io.extentd.extent.state.Backlog;
 import io.extentd.extent.state.StoredExtent;
 import java.io.IOException;
 import java.time.InstantSource;
-import java.util.Collection;
+import java.util.Collections;
+import java.util.Iterator;
+import java.util.List;
+import java.util.NoSuchElementException;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
+import java.util.function.ToLongFunction;
 
-/** A look at a whole running store, for monitoring. It opens no handle. Thread-safe. */
+/**
+ * A look at running stores, for monitoring: a single one, or the replicas of a node. It opens no
+ * handle. Thread-safe.
+ */
 public final class Overview {
-  private final Recovered store;
-  private final StoreConfig config;
-  private final Changes changes;
+  record Part(Recovered store, Changes changes) {}
+
+  private final Supplier<List<Part>> parts;
+  private final DataFolder folder;
+  private final long reserveBytes;
   private final InstantSource clock;
 
-  Overview(Recovered store, Changes changes, InstantSource clock) {
-    this.store = store;
-    this.config = store.config;
-    this.changes = changes;
+  Overview(Part part, InstantSource clock) {
+    this.parts = () -> List.of(part);
+    this.folder = part.store.folder;
+    this.reserveBytes = part.store.config.reserveBytes();
+    this.clock = clock;
+  }
+
+  /** Looks at whichever stores there are at the time, all within one folder. */
+  public Overview(
+      Supplier<List<Overview>> stores, DataFolder folder, StoreConfig config, InstantSource clock) {
+    this.parts = () -> stores.get().stream().flatMap(store -> store.parts.get().stream()).toList();
+    this.folder = folder;
+    this.reserveBytes = config.reserveBytes();
     this.clock = clock;
   }
 
   /** Returns a live view of the extents. */
-  public Collection<StoredExtent> extents() {
-    return store.machine.catalog().after(null);
+  public Iterable<StoredExtent> extents() {
+    return () ->
+        new Iterator<>() {
+          private final Iterator<Part> rest = parts.get().iterator();
+          private Iterator<StoredExtent> current = Collections.emptyIterator();
+
+          @Override
+          public boolean hasNext() {
+            while (!current.hasNext() && rest.hasNext()) {
+              current = rest.next().store.machine.catalog().after(null).iterator();
+            }
+            return current.hasNext();
+          }
+
+          @Override
+          public StoredExtent next() {
+            if (!hasNext()) {
+              throw new NoSuchElementException();
+            }
+            return current.next();
+          }
+        };
   }
 
   public Backlog backlog(StoredExtent extent) {
     return new Backlog(extent, clock.millis());
   }
 
-  /** Returns the figures of the index that all rockstor extents share. */
-  public BognStatistics index() {
-    return store.machine.rockstor().index().statistics();
+  /** Sums a figure over the stores' indexes, each of which all its rockstor extents share. */
+  public long index(ToLongFunction<BognStatistics> figure) {
+    long sum = 0;
+    for (Part part : parts.get()) {
+      try {
+        sum += figure.applyAsLong(part.store.machine.rockstor().index().statistics());
+      } catch (ExtentException closed) {
+        // A replica may leave at any time.
+      }
+    }
+    return sum;
   }
 
   /**
-   * The file system that the store is on.
+   * The file system that the stores are on.
    *
    * @param reserveBytes the free space below which puts are refused
    */
@@ -47,16 +95,18 @@ public final class Overview {
 
   public Space space() {
     try {
-      Disk.Space space = store.folder.disk().space(store.folder.root());
-      return new Space(
-          space.totalBytes(), space.usableBytes(), space.reserveBytes(config.reserveBytes()));
+      Disk.Space space = folder.disk().space(folder.root());
+      return new Space(space.totalBytes(), space.usableBytes(), space.reserveBytes(reserveBytes));
     } catch (IOException e) {
       throw Failures.of(e);
     }
   }
 
-  /** Sends a request through the write path. It writes nothing, and waits for all before it. */
-  public CompletableFuture<Void> probe() {
-    return changes.sync();
+  /** Sends a request through each write path. It writes nothing, and waits for all before it. */
+  public CompletableFuture<?> probe() {
+    return CompletableFuture.allOf(
+        parts.get().stream()
+            .map(part -> part.changes.probe())
+            .toArray(CompletableFuture<?>[]::new));
   }
 }

@@ -11,6 +11,7 @@ import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.rockstor.Tally;
+import io.extentd.extent.state.Catalog;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.StoredExtent;
 import java.util.List;
@@ -123,6 +124,18 @@ final class Purges implements AutoCloseable {
               owed.add(extent);
               return false;
             });
+  }
+
+  /** Returns the extents whose last purge is not counted yet. */
+  static List<StoredExtent> unsettled(Catalog catalog) {
+    return catalog.after(null).stream()
+        .filter(e -> e.contents() instanceof RockstorContents c && c.settledEnd() != c.floor())
+        .toList();
+  }
+
+  /** Leaves an extent's last purge to {@link #settleOwed}. */
+  void owe(StoredExtent extent) {
+    owed.add(extent);
   }
 
   /** Settles, and waits for, the purges that could not be; until then their space is not freed. */

@@ -33,7 +33,8 @@ import org.slf4j.LoggerFactory;
  * anything else missing or unreadable               damage         refuse
  * </pre>
  *
- * <p>The checkpoint and the whole journal are checked before anything on disk is changed.
+ * <p>The checkpoint and the whole journal are checked before anything on disk is changed. A replica
+ * has no journal, and starts as its checkpoint left it.
  */
 final class Recovered {
   private static final Logger LOG = LoggerFactory.getLogger(Recovered.class);
@@ -42,7 +43,7 @@ final class Recovered {
   final DataFolder folder;
   final StoreConfig config;
   final Segments segments;
-  final JournalScan scan;
+  final @Nullable JournalScan scan;
   final JournalPosition indexPosition;
   final StateMachine machine;
 
@@ -71,7 +72,7 @@ final class Recovered {
     }
     Checkpoint checkpoint = checkpointFiles.checkpoint();
     indexPosition = checkpoint.indexPosition();
-    scan = checkJournal(checkpoint.position());
+    scan = checkpoint.place() == null ? checkJournal(checkpoint.position()) : null;
     Rockstor rockstor = resources.add(new Rockstor(disk, folder.index(), config.index()));
     if (!checkpoint.isReachedBy(rockstor.index().applicationData())) {
       throw folder.staleIndex();
@@ -109,17 +110,21 @@ final class Recovered {
   void mend() throws IOException {
     Objects.requireNonNull(checkpointFiles).mend();
     checkpointFiles = null;
-    scan.mend();
+    if (scan != null) {
+      scan.mend();
+    }
     folder.disk().delete(folder.stopped());
   }
 
   /** Applies the journal's records. */
   void replay() throws IOException {
     reportedNanos = System.nanoTime();
-    scan.replay(this::replay);
+    if (scan != null) {
+      scan.replay(record -> replay(record, scan.bytes()));
+    }
   }
 
-  private void replay(ByteBuffer record) throws IOException {
+  private void replay(ByteBuffer record, long totalBytes) throws IOException {
     try {
       machine.rockstor().index().awaitRoom();
     } catch (ExtentException e) {
@@ -132,7 +137,7 @@ final class Recovered {
     machine.replay(record);
     if (System.nanoTime() - reportedNanos > PROGRESS_NANOS) {
       reportedNanos = System.nanoTime();
-      LOG.info("Replayed {} of {} MiB of the journal", replayedBytes >> 20, scan.bytes() >> 20);
+      LOG.info("Replayed {} of {} MiB of the journal", replayedBytes >> 20, totalBytes >> 20);
     }
   }
 }

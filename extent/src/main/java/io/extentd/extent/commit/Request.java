@@ -6,9 +6,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A caller's wish, on its way to the commit thread. */
+/**
+ * A caller's wish, on its way to the commit thread.
+ *
+ * @param local whether it concerns this store alone, so that a follower too can carry it out
+ */
 record Request<T extends @Nullable Object>(
-    Decision<T> decision, Ack ack, CompletableFuture<T> result) {
+    Decision<T> decision, Ack ack, boolean local, CompletableFuture<T> result) {
 
   /** Checks a request against the store's state, and logs the commands that carry it out. */
   interface Decision<T extends @Nullable Object> {

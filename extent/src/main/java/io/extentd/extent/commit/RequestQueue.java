@@ -22,16 +22,22 @@ final class RequestQueue {
 
   /** Queues a caller's request, or refuses it if too many wait. */
   <T extends @Nullable Object> CompletableFuture<T> submit(Ack ack, Request.Decision<T> decision) {
-    return add(ack, decision, MAX_REQUESTS);
+    return add(new Request<>(decision, ack, false, new CompletableFuture<>()), MAX_REQUESTS);
   }
 
   /** Queues a request that follows from one admitted earlier, and so needs no bound of its own. */
   <T extends @Nullable Object> CompletableFuture<T> submitFollowing(Request.Decision<T> decision) {
-    return add(Ack.DURABLE, decision, Integer.MAX_VALUE);
+    return add(
+        new Request<>(decision, Ack.DURABLE, false, new CompletableFuture<>()), Integer.MAX_VALUE);
   }
 
-  private <T extends @Nullable Object> CompletableFuture<T> add(
-      Ack ack, Request.Decision<T> decision, int bound) {
+  /** Queues work that logs nothing. Its caller bounds how much of it waits. */
+  <T extends @Nullable Object> CompletableFuture<T> submitLocal(Request.Decision<T> decision) {
+    return add(
+        new Request<>(decision, Ack.DURABLE, true, new CompletableFuture<>()), Integer.MAX_VALUE);
+  }
+
+  private <T extends @Nullable Object> CompletableFuture<T> add(Request<T> request, int bound) {
     lock.lock();
     try {
       if (refusal != null) {
@@ -42,7 +48,6 @@ final class RequestQueue {
             new ExtentException(
                 ErrorCode.LIMIT_EXCEEDED, bound + " changes are waiting; let some complete first"));
       }
-      Request<T> request = new Request<>(decision, ack, new CompletableFuture<>());
       waiting.add(request);
       empty = false;
       notEmpty.signal();

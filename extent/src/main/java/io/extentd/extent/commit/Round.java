@@ -48,8 +48,15 @@ final class Round {
     this.clock = clock;
   }
 
-  /** Decides a request. One that is refused, or that changes nothing, is answered at once. */
+  /** Decides a request. */
   <T extends @Nullable Object> void take(Request<T> request) {
+    if (!request.local() && !log.isLeading()) {
+      request
+          .result()
+          .completeExceptionally(
+              new ExtentException(ErrorCode.NOT_LEADER, "this node does not lead the group"));
+      return;
+    }
     now = clock.instant();
     joined = false;
     try {
@@ -57,12 +64,12 @@ final class Round {
       if (joined) {
         log.await(request, outcome);
       } else {
-        request.result().complete(outcome.get());
+        log.answerUnchanged(request, outcome.get());
       }
     } catch (IOException e) {
       request.result().completeExceptionally(Failures.of(e));
     } catch (ExtentException e) {
-      request.result().completeExceptionally(e);
+      log.refuseUnchanged(request, e);
     } catch (RuntimeException | Error e) {
       request.result().completeExceptionally(health.fail(e));
     } finally {

@@ -1,6 +1,7 @@
 package io.extentd.extent.commit;
 
 import io.extentd.Ack;
+import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.io.Buffers;
@@ -8,6 +9,7 @@ import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.GrowingBuffer;
 import io.extentd.extent.journal.Journal;
+import io.extentd.extent.journal.Log;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.CommandFormat;
 import io.extentd.extent.state.StateMachine;
@@ -27,8 +29,8 @@ import org.jspecify.annotations.Nullable;
  * sync bulk chunks, write the journal, sync the journal, apply, acknowledge
  * </pre>
  *
- * <p>A round is one journal record, or several if buffered puts keep it open. Only the commit
- * thread uses it.
+ * <p>A round is one journal record, or several if buffered puts keep it open. In a log that is
+ * shared it is always one, which holds its batches whole. Only the commit thread uses it.
  */
 final class RoundLog {
   // Applying a round keeps the next one waiting, and timers' releases with it.
@@ -42,15 +44,19 @@ final class RoundLog {
 
   private record Waiter<T extends @Nullable Object>(Request<T> request, Supplier<T> outcome) {
     void acknowledge() {
-      request.result().complete(outcome.get());
+      try {
+        request.result().complete(outcome.get());
+      } catch (ExtentException refusal) {
+        request.result().completeExceptionally(refusal);
+      }
     }
   }
 
   private final StateMachine machine;
-  private final Journal journal;
+  private final Log log;
   private final Health health;
   private final StoreEvents events;
-  private final GrowingBuffer records = new GrowingBuffer(Buffers.direct(64 << 10));
+  private GrowingBuffer records;
   private final IntArrayList recordEnds = new IntArrayList();
   private final Set<ChunkId> bulkChunks = new HashSet<>();
   private final List<Waiter<?>> waiters = new ArrayList<>();
@@ -60,11 +66,17 @@ final class RoundLog {
   private long syncNanos;
   private boolean urgent;
 
-  RoundLog(StateMachine machine, Journal journal, Health health, StoreEvents events) {
+  RoundLog(StateMachine machine, Log log, Health health, StoreEvents events) {
     this.machine = machine;
-    this.journal = journal;
+    this.log = log;
+    this.records = newRecords(log);
     this.health = health;
     this.events = events;
+  }
+
+  // Only a journal writes these bytes to a file from where they are.
+  private static GrowingBuffer newRecords(Log log) {
+    return new GrowingBuffer(log.isShared() ? Buffers.heap(64 << 10) : Buffers.direct(64 << 10));
   }
 
   void add(Command command) {
@@ -76,6 +88,9 @@ final class RoundLog {
 
   /** Offers to sync a batch in its chunk instead of journaling it; returns whether it will be. */
   boolean offerBulk(ChunkId chunk, int batchBytes) {
+    if (log.isShared()) {
+      return false;
+    }
     if (bulkChunks.size() >= MAX_BULK_CHUNKS
         && batchBytes < ALWAYS_BULK_BYTES
         && !bulkChunks.contains(chunk)) {
@@ -88,7 +103,41 @@ final class RoundLog {
 
   <T extends @Nullable Object> void await(Request<T> request, Supplier<T> outcome) {
     waiters.add(new Waiter<>(request, outcome));
-    urgent |= request.ack() == Ack.DURABLE;
+    urgent |= !isBuffered(request);
+  }
+
+  private boolean isBuffered(Request<?> request) {
+    return request.ack() == Ack.BUFFERED && !log.isShared();
+  }
+
+  /** Answers a request that changes nothing. */
+  <T extends @Nullable Object> void answerUnchanged(Request<T> request, T result) {
+    if (needsConfirming(request)) {
+      await(request, () -> result);
+    } else {
+      request.result().complete(result);
+    }
+  }
+
+  <T extends @Nullable Object> void refuseUnchanged(Request<T> request, ExtentException refusal) {
+    if (needsConfirming(request)) {
+      await(
+          request,
+          () -> {
+            throw refusal;
+          });
+    } else {
+      request.result().completeExceptionally(refusal);
+    }
+  }
+
+  // Only a round that commits shows that no other leader has changed what the decision saw.
+  private boolean needsConfirming(Request<?> request) {
+    return log.isShared() && !request.local();
+  }
+
+  boolean isLeading() {
+    return log.isLeading();
   }
 
   boolean isEmpty() {
@@ -126,7 +175,7 @@ final class RoundLog {
       bulkChunks.clear();
     }
     for (Waiter<?> waiter : unwritten) {
-      if (waiter.request.ack() == Ack.BUFFERED) {
+      if (isBuffered(waiter.request)) {
         waiter.acknowledge();
       }
     }
@@ -145,7 +194,7 @@ final class RoundLog {
       long start = System.nanoTime();
       machine.chunky().writer().sync(bulkChunks);
       syncNanos += System.nanoTime() - start;
-      journal.append(records.from(writtenBytes));
+      log.append(records.from(writtenBytes));
     } catch (DiskFullException e) {
       throw Failures.of(e);
     } catch (IOException e) {
@@ -160,14 +209,21 @@ final class RoundLog {
   void commit() {
     write();
     try {
-      if (writtenBytes > 0) {
+      if (writtenBytes > 0 || (log.isShared() && !waiters.isEmpty())) {
         syncAndApply();
       }
       waiters.forEach(Waiter::acknowledge);
     } catch (IOException | RuntimeException | Error e) {
-      refuse(waiters, health.fail(e));
+      refuse(
+          waiters,
+          e instanceof ExtentException deposed && deposed.code() == ErrorCode.NOT_LEADER
+              ? deposed
+              : health.fail(e));
     }
     waiters.clear();
+    if (log.isShared() && records.size() > 2 * FULL_JOURNAL_BYTES) {
+      records = newRecords(log); // A node has many replicas, and each would keep its largest.
+    }
     records.cut(0);
     recordEnds.clear();
     writtenBytes = 0;
@@ -180,7 +236,7 @@ final class RoundLog {
   private void syncAndApply() throws IOException {
     health.check();
     long start = System.nanoTime();
-    journal.sync();
+    log.sync();
     syncNanos += System.nanoTime() - start;
     int from = 0;
     for (int i = 0; i < recordEnds.size(); i++) {

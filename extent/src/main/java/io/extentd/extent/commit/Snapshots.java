@@ -3,21 +3,28 @@ package io.extentd.extent.commit;
 import io.extentd.Ack;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.ExtentId;
 import io.extentd.extent.chunky.ChunkyContents;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.Pinned;
 import io.extentd.extent.io.PinnedFile;
-import io.extentd.extent.journal.Journal;
 import io.extentd.extent.journal.JournalPosition;
+import io.extentd.extent.journal.Log;
 import io.extentd.extent.journal.PinnedJournal;
+import io.extentd.extent.state.Checkpoint;
+import io.extentd.extent.state.StateMachine;
 import io.extentd.extent.state.StoredExtent;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 
 /**
  * Takes snapshots. A snapshot is what a crash between two rounds could leave, so taking one writes
@@ -38,13 +45,13 @@ final class Snapshots implements AutoCloseable {
   private record Cut(JournalPosition position, Pinned chunks) {}
 
   private final Recovered store;
-  private final Journal journal;
+  private final Log journal;
   private final RequestQueue queue;
   private final Health health;
   private final Set<Snapshot> open = ConcurrentHashMap.newKeySet();
   private boolean closed;
 
-  Snapshots(Recovered store, Journal journal, RequestQueue queue, Health health) {
+  Snapshots(Recovered store, Log journal, RequestQueue queue, Health health) {
     this.store = store;
     this.journal = journal;
     this.queue = queue;
@@ -52,13 +59,31 @@ final class Snapshots implements AutoCloseable {
   }
 
   /** Returns a snapshot that has every change that was acknowledged before the call. */
-  synchronized Snapshot take() {
+  Snapshot take() {
+    return track(
+        pins ->
+            journal.isShared()
+                ? takeImage(pins, () -> ReplicaImage.whole(store.machine))
+                : take(pins));
+  }
+
+  /** Returns the first state of a new cluster's group, which takes some of the extents. */
+  Snapshot takeShare(int group, Predicate<ExtentId> takes) {
+    return track(
+        pins -> takeImage(pins, () -> ReplicaImage.share(store.machine, journal, group, takes)));
+  }
+
+  private interface Taking {
+    Snapshot take(Resources pins) throws IOException;
+  }
+
+  private synchronized Snapshot track(Taking taking) {
     if (closed) {
       throw new ExtentException(ErrorCode.CLOSED, "the store is closed");
     }
     Resources pins = new Resources();
     try {
-      Snapshot snapshot = take(pins);
+      Snapshot snapshot = taking.take(pins);
       open.add(snapshot);
       pins.add(() -> open.remove(snapshot));
       return snapshot;
@@ -71,12 +96,17 @@ final class Snapshots implements AutoCloseable {
     }
   }
 
+  private Snapshot takeImage(Resources pins, Supplier<Checkpoint.Part> part) throws IOException {
+    ReplicaImage image = betweenRounds(() -> new ReplicaImage(store, journal, part.get(), pins));
+    return new Snapshot(store.folder, image.position, image.files(), pins);
+  }
+
   private Snapshot take(Resources pins) throws IOException {
     List<PinnedFile> files = new ArrayList<>();
     PinnedJournal records = pins.add(store.segments.pin());
     JournalPosition start = addCheckpoint(files);
     Pinned index = pins.add(store.machine.rockstor().index().pin());
-    Cut cut = awaitCut();
+    Cut cut = betweenRounds(this::cut);
     pins.add(cut.chunks);
     records.narrow(start, cut.position);
     for (Pinned part : List.of(records, index, cut.chunks)) {
@@ -91,22 +121,25 @@ final class Snapshots implements AutoCloseable {
     if (found.isLost()) {
       throw found.damage().get(0);
     }
-    found
-        .content()
-        .ifPresent(
-            content -> {
-              files.add(PinnedFile.inMemory(store.folder.checkpoint(), content));
-              files.add(PinnedFile.inMemory(store.folder.checkpointCopy(), content));
-            });
+    found.content().ifPresent(content -> files.addAll(checkpointFiles(store.folder, content)));
     return found.checkpoint().position();
   }
 
-  private Cut awaitCut() {
-    CompletableFuture<Cut> cutting =
+  static List<PinnedFile> checkpointFiles(DataFolder folder, ByteBuffer content) {
+    return List.of(
+        PinnedFile.inMemory(folder.checkpoint(), content),
+        PinnedFile.inMemory(folder.checkpointCopy(), content));
+  }
+
+  /** Runs on the commit thread; in a replica, only if it is the leader throughout. */
+  private <T> T betweenRounds(Supplier<T> work) {
+    CompletableFuture<T> cutting =
         queue.submit(
             Ack.DURABLE,
             round -> {
-              Cut cut = cut(round);
+              round.commit();
+              health.check();
+              T cut = work.get();
               return () -> cut;
             });
     try {
@@ -116,9 +149,7 @@ final class Snapshots implements AutoCloseable {
     }
   }
 
-  private Cut cut(Round round) {
-    round.commit();
-    health.check();
+  private Cut cut() {
     // Without a witness, damage to the copy's last record would pass for a torn tail.
     try {
       if (journal.needsWitness()) {
@@ -127,13 +158,18 @@ final class Snapshots implements AutoCloseable {
     } catch (IOException e) {
       throw health.fail(e);
     }
+    return new Cut(
+        journal.position(), pinChunks(store.machine, store.machine.catalog().after(null)));
+  }
+
+  static Pinned pinChunks(StateMachine machine, Collection<StoredExtent> all) {
     List<ChunkyContents> extents = new ArrayList<>();
-    for (StoredExtent extent : round.machine.catalog().after(null)) {
+    for (StoredExtent extent : all) {
       if (extent.contents() instanceof ChunkyContents contents) {
         extents.add(contents);
       }
     }
-    return new Cut(journal.position(), round.machine.chunky().pin(extents));
+    return machine.chunky().pin(extents);
   }
 
   /** Ends the snapshots that are open, whose files the next start may remove. */

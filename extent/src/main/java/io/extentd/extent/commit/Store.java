@@ -2,13 +2,15 @@ package io.extentd.extent.commit;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.ExtentId;
 import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.OverlayDisk;
 import io.extentd.extent.journal.Journal;
+import io.extentd.extent.journal.JournalScan;
+import io.extentd.extent.journal.Log;
 import io.extentd.extent.journal.Segments;
-import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.settings.Settings;
 import io.extentd.extent.state.Catalog;
 import io.extentd.extent.state.StateMachine;
@@ -18,6 +20,7 @@ import java.time.InstantSource;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Starts and stops a store's parts, in order. Thread-safe. */
@@ -34,10 +37,12 @@ public final class Store implements AutoCloseable {
   private final Changes changes;
   private volatile Runnable housekeeping = () -> {};
   private @Nullable Snapshots snapshots;
+  private @Nullable Replica replica;
 
   private Store(DataFolder folder, StoreConfig config, Resources resources) throws IOException {
     this.resources = resources;
     folder.requireNoUnfinishedBackup();
+    folder.requireNoNode();
     resources.add(folder.disk().lock(folder.lock(), false));
     Workers chunkThread = new Workers("chunks", 1);
     Workers bulkThread = new Workers("bulk", 1);
@@ -60,15 +65,36 @@ public final class Store implements AutoCloseable {
     return opening(
         resources -> {
           folder.disk().createDirectories(folder.root());
-          return new Store(folder, config, resources).start(clock, events).startHousekeeper(clock);
+          Store store = new Store(folder, config, resources);
+          return store.startHousekeeper(store.startSingle(clock, events), clock);
+        });
+  }
+
+  /** Opens a replica as its last checkpoint left it. The log then brings it up to date. */
+  public static Store openReplica(
+      DataFolder folder,
+      StoreConfig config,
+      InstantSource clock,
+      StoreEvents events,
+      ReplicatedLog log) {
+    return opening(
+        resources -> {
+          if (Recovered.isNew(folder, new Segments(folder.disk(), folder.journal(), 0))) {
+            throw Failures.missing(folder.checkpoint());
+          }
+          Store store = new Store(folder, config, resources);
+          return store.startHousekeeper(store.startReplica(log, clock, events), clock);
         });
   }
 
   /** Recovers a store for a tool that must not change its messages: no retention is applied. */
   public static Store openForUpkeep(DataFolder folder, StoreConfig config) {
     return opening(
-        resources ->
-            new Store(folder, config, resources).start(InstantSource.system(), StoreEvents.NONE));
+        resources -> {
+          Store store = new Store(folder, config, resources);
+          store.startSingle(InstantSource.system(), StoreEvents.NONE);
+          return store;
+        });
   }
 
   /** Recovers a stopped store in memory, changing nothing on disk and refusing all changes. */
@@ -98,18 +124,46 @@ public final class Store implements AutoCloseable {
     }
   }
 
-  private Store start(InstantSource clock, StoreEvents events) throws IOException {
+  private Log startSingle(InstantSource clock, StoreEvents events) throws IOException {
+    JournalScan scan = recovered.scan;
+    if (scan == null) {
+      throw new ExtentException(
+          ErrorCode.INVALID_ARGUMENT,
+          recovered.folder.root() + " is one replica of a cluster's node, and no store by itself");
+    }
+    secure();
+    Workers segmentThread = resources.add(new Workers("segments", 1));
+    Journal journal = resources.add(scan.resume(segmentThread));
+    recovered.replay();
+    start(journal, clock, events);
+    unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());
+    return journal;
+  }
+
+  private Log startReplica(ReplicatedLog log, InstantSource clock, StoreEvents events)
+      throws IOException {
+    if (recovered.machine.place() == null) {
+      throw Failures.corrupt(recovered.folder.checkpoint(), "it is not that of a replica");
+    }
+    secure();
+    Replica started = new Replica(log, recovered.machine, queue, health);
+    replica = started;
+    start(started, clock, events);
+    return started;
+  }
+
+  private void secure() throws IOException {
     DataFolder folder = recovered.folder;
-    StateMachine machine = recovered.machine;
     Disk disk = folder.disk();
     // What a killed process wrote may not be durable yet, and must be before it is acted on.
     disk.createDirectories(folder.chunks());
     disk.syncDirectory(folder.chunks());
     recovered.mend();
     disk.syncDirectory(folder.root());
-    Workers segmentThread = resources.add(new Workers("segments", 1));
-    Journal journal = resources.add(recovered.scan.resume(segmentThread));
-    recovered.replay();
+  }
+
+  private void start(Log journal, InstantSource clock, StoreEvents events) throws IOException {
+    StateMachine machine = recovered.machine;
     machine.reclaimAll();
 
     Workers checkpointThread = resources.add(new Workers("checkpoint", 1));
@@ -118,17 +172,17 @@ public final class Store implements AutoCloseable {
     Round round = new Round(machine, new RoundLog(machine, journal, health, events), health, clock);
     resources
         .add(commitThread)
-        .execute(new CommitLoop(queue, round, journal, checkpointer, health));
+        .execute(
+            new CommitLoop(
+                queue, round, journal, recovered.config.segmentBytes(), checkpointer, health));
     resources.add(() -> queue.close(new ExtentException(ErrorCode.CLOSED, "the store is closed")));
     resources.add(purges);
-    unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());
     snapshots = resources.add(new Snapshots(recovered, journal, queue, health));
-    return this;
   }
 
-  private Store startHousekeeper(InstantSource clock) {
+  private Store startHousekeeper(Log log, InstantSource clock) {
     Workers houseThread = resources.add(new Workers("housekeeper", 1));
-    Housekeeper housekeeper = new Housekeeper(recovered.machine, purges, clock);
+    Housekeeper housekeeper = new Housekeeper(recovered.machine, log, purges, clock);
     houseThread.repeat(Housekeeper.PERIOD, housekeeper);
     housekeeping = () -> CompletableFuture.runAsync(housekeeper, houseThread).join();
     return this;
@@ -143,9 +197,7 @@ public final class Store implements AutoCloseable {
 
   /** Returns the extents whose last purge was cut short by a crash. */
   private List<StoredExtent> unsettled() {
-    return catalog().after(null).stream()
-        .filter(e -> e.contents() instanceof RockstorContents c && c.settledEnd() != c.floor())
-        .toList();
+    return Purges.unsettled(catalog());
   }
 
   public Catalog catalog() {
@@ -157,7 +209,7 @@ public final class Store implements AutoCloseable {
   }
 
   public Overview overview(InstantSource clock) {
-    return new Overview(recovered, changes, clock);
+    return new Overview(new Overview.Part(recovered, changes), clock);
   }
 
   /** Does the periodic work, such as retention, now, and waits for it. */
@@ -168,6 +220,16 @@ public final class Store implements AutoCloseable {
   /** Returns a snapshot of a store that is not offline. The caller closes it. */
   public Snapshot snapshot() {
     return Objects.requireNonNull(snapshots).take();
+  }
+
+  /** Returns the first state of a new cluster's group, which takes some of the extents. */
+  public Snapshot share(int group, Predicate<ExtentId> takes) {
+    return Objects.requireNonNull(snapshots).takeShare(group, takes);
+  }
+
+  /** Returns the side of a replica that faces its log. */
+  public Replica replica() {
+    return Objects.requireNonNull(replica);
   }
 
   /** Merges the index to one level, without what is cancelled, purged or deleted, and waits. */

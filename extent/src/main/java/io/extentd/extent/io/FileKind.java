@@ -28,7 +28,8 @@ public enum FileKind {
   BUBT("XBBT", 1),
   BUBT_VALUES("XBVL", 1),
   BOGN_MANIFEST("XBMF", 1),
-  BOGN_LOG("XBLG", 1);
+  BOGN_LOG("XBLG", 1),
+  CLUSTER("XCLU", 1);
 
   public static final int PREAMBLE_BYTES = 12;
   private static final int VERSION_OFFSET = 4;

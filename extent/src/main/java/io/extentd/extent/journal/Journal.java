@@ -14,7 +14,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Appends records. A crash keeps each whole or not at all. Only the commit thread uses it. */
-public final class Journal implements Closeable {
+public final class Journal implements Log, Closeable {
   /** The room that {@link #append} needs before a record's body. */
   public static final int HEADER_BYTES = JournalFormat.RECORD_HEADER_BYTES;
 
@@ -43,11 +43,7 @@ public final class Journal implements Closeable {
     this.next = prepareNext();
   }
 
-  /**
-   * Writes a record without syncing it. After a {@link DiskFullException} the journal is as before.
-   *
-   * @param record {@link #HEADER_BYTES} of room and then the body, from 0 to the limit
-   */
+  @Override
   public void append(ByteBuffer record) throws IOException {
     if (offset > MAX_SEGMENT_BYTES) {
       throw new DiskFullException(segments.path(current.number() + 1));
@@ -63,12 +59,13 @@ public final class Journal implements Closeable {
     offset = JournalFormat.align(offset + record.limit());
   }
 
+  @Override
   public void sync() throws SyncFailedException {
     current.file().sync();
     syncedOffset = offset;
   }
 
-  /** Returns whether no record says yet that the last one was synced. */
+  @Override
   public boolean needsWitness() {
     return !witnessed;
   }
@@ -77,6 +74,7 @@ public final class Journal implements Closeable {
    * Writes an empty record after a sync. Without one, damage to the last acknowledged record would
    * look like a torn tail.
    */
+  @Override
   public void witness() throws IOException {
     witnessed = true;
     try {
@@ -86,17 +84,18 @@ public final class Journal implements Closeable {
     }
   }
 
-  /** Returns the place after the last record. */
+  @Override
   public JournalPosition position() {
     return new JournalPosition(current.number(), offset);
   }
 
-  /** Returns the size at which a segment is full. */
-  public int segmentBytes() {
-    return segments.segmentBytes();
+  @Override
+  public Runnable freeing() {
+    JournalPosition reached = position();
+    return () -> segments.freeBefore(reached);
   }
 
-  /** Returns the bytes replayed at the start and appended since. */
+  @Override
   public long totalBytes() {
     return totalBytes;
   }
@@ -105,6 +104,7 @@ public final class Journal implements Closeable {
    * Moves on to the next segment if this one is full. If the next is not ready this one grows, so a
    * writer never waits for it. All records must have been synced.
    */
+  @Override
   public void rollIfFull() throws IOException {
     if (offset < segments.segmentBytes() || !next.isDone()) {
       return;

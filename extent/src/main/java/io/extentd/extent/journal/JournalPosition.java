@@ -1,5 +1,6 @@
 package io.extentd.extent.journal;
 
+import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.Decoding;
 import java.nio.ByteBuffer;
 
@@ -27,6 +28,10 @@ public record JournalPosition(long segment, int offset) {
 
   public ByteBuffer write(ByteBuffer out) {
     return out.putLong(segment).putInt(offset);
+  }
+
+  public byte[] toBytes() {
+    return write(Buffers.heap(BYTES)).array();
   }
 
   public boolean isBefore(JournalPosition other) {

@@ -9,47 +9,82 @@ import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.GrowingBuffer;
 import io.extentd.extent.io.MalformedException;
 import io.extentd.extent.journal.JournalPosition;
+import io.extentd.extent.journal.LogPlace;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The store's state at a place in the journal, apart from the messages themselves.
  *
  * <pre>
- * | position | index position | next serial | extents (4) | each extent | answers |
+ * | position | index position | place | next serial | extents (4) | each extent | answers |
  *
+ * place:  | 0 | term | index |   in a replica; a single store has nothing here
  * extent: | serial | id | pattern (1) | engine (1) | modified nanos | the engine's contents |
  *         | sealed (1) | retention | consumers (4) | each: | name | next address |
  * </pre>
  *
  * @param position where replay starts
  * @param indexPosition the place that rockstor's index must have reached
- * @param state all that follows the two positions
+ * @param place a replica's last round
+ * @param state all that follows those
  */
 public record Checkpoint(
-    JournalPosition position, JournalPosition indexPosition, ByteBuffer state) {
+    JournalPosition position,
+    JournalPosition indexPosition,
+    @Nullable LogPlace place,
+    ByteBuffer state) {
+  /** No serial is 0, so this tells a place from a next serial. */
+  private static final long PLACE_MARK = 0;
 
   /** The checkpoint of a store that has never made one. */
   public static final Checkpoint NONE =
-      new Checkpoint(JournalPosition.START, JournalPosition.START, Buffers.heap(0));
+      new Checkpoint(JournalPosition.START, JournalPosition.START, null, Buffers.heap(0));
 
   public static Checkpoint decode(ByteBuffer in) {
-    Checkpoint checkpoint = new Checkpoint(JournalPosition.read(in), JournalPosition.read(in), in);
+    Checkpoint checkpoint =
+        new Checkpoint(JournalPosition.read(in), JournalPosition.read(in), readPlace(in), in);
     Decoding.require(in.hasRemaining(), "it has no catalog");
     return checkpoint;
+  }
+
+  private static @Nullable LogPlace readPlace(ByteBuffer in) {
+    if (in.remaining() < Long.BYTES || in.getLong(in.position()) != PLACE_MARK) {
+      return null;
+    }
+    in.getLong();
+    LogPlace place = new LogPlace(in.getLong(), in.getLong());
+    Decoding.require(place.term() >= 0 && place.index() > 0, "its place is out of range");
+    return place;
   }
 
   /** Returns the bytes of a checkpoint of the state as it is now. */
   public static ByteBuffer encode(
       JournalPosition position, JournalPosition indexPosition, StateMachine machine) {
+    Collection<StoredExtent> extents = machine.catalog().after(null);
+    Part whole = new Part(extents, machine.catalog().nextSerial(), machine.place());
+    return encode(position, indexPosition, machine, whole);
+  }
+
+  /** Some extents of a store, as a store or replica of their own. */
+  public record Part(Collection<StoredExtent> extents, long nextSerial, @Nullable LogPlace place) {}
+
+  /** Returns the bytes of a checkpoint of a part of the state. */
+  public static ByteBuffer encode(
+      JournalPosition position, JournalPosition indexPosition, StateMachine machine, Part part) {
     // A buffer that grew to this size would need more than twice as much heap on the way.
     long likelyBytes =
         machine.catalog().likelyEncodedBytes() + machine.answers().mostEncodedBytes();
     GrowingBuffer out = new GrowingBuffer(Buffers.heap(Math.toIntExact(likelyBytes + (4 << 10))));
     ByteBuffer head = indexPosition.write(position.write(out.room(Fields.ROOM_BYTES)));
-    head.putLong(machine.catalog().nextSerial()).putInt(machine.catalog().size());
-    machine.catalog().after(null).forEach(extent -> encode(extent, out));
+    if (part.place != null) {
+      head.putLong(PLACE_MARK).putLong(part.place.term()).putLong(part.place.index());
+    }
+    head.putLong(part.nextSerial).putInt(part.extents.size());
+    part.extents.forEach(extent -> encode(extent, out));
     machine.answers().encode(out);
     return out.from(0);
   }
@@ -85,6 +120,9 @@ public record Checkpoint(
     ByteBuffer in = Buffers.slice(state, state.position(), state.remaining());
     if (in.hasRemaining()) {
       Decoding.of(file, () -> decodeInto(machine, in));
+    }
+    if (place != null) {
+      machine.reach(place);
     }
   }
 

@@ -10,6 +10,7 @@ import io.extentd.extent.engine.Contents;
 import io.extentd.extent.io.Decoding;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.MalformedException;
+import io.extentd.extent.journal.LogPlace;
 import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;
 import java.io.IOException;
@@ -20,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Applies durable commands, and so makes them visible. New commands and replayed ones go through
@@ -35,6 +37,7 @@ public final class StateMachine {
   private final Map<ChunkId, DiskFullException> unwritten = new HashMap<>();
 
   private long removals;
+  private volatile @Nullable LogPlace place;
 
   public StateMachine(Chunky chunky, Rockstor rockstor) {
     this.chunky = chunky;
@@ -55,6 +58,15 @@ public final class StateMachine {
 
   public Rockstor rockstor() {
     return rockstor;
+  }
+
+  /** Returns the last round of a replica, or null in a single store. For any thread. */
+  public @Nullable LogPlace place() {
+    return place;
+  }
+
+  public void reach(LogPlace reached) {
+    place = reached;
   }
 
   /** Returns how many purges and deletions this process has applied. */
@@ -239,12 +251,7 @@ public final class StateMachine {
   /** Frees all that is not live. It follows the replay, and precedes any new command. */
   public void reclaimAll() throws IOException {
     chunky.deleteOrphans(this::isLive);
-    for (Map.Entry<ChunkId, DiskFullException> chunk : unwritten.entrySet()) {
-      if (isLive(chunk.getKey())) {
-        throw chunk.getValue();
-      }
-    }
-    unwritten.clear();
+    requireWritten();
     List<RockstorContents> live =
         catalog.after(null).stream()
             .filter(extent -> extent.contents instanceof RockstorContents)
@@ -252,6 +259,16 @@ public final class StateMachine {
             .map(StateMachine::entries)
             .toList();
     rockstor.reclaimAllBut(live, catalog.nextSerial());
+  }
+
+  /** Throws if a batch that was replayed, and is still live, fitted neither disk nor memory. */
+  public void requireWritten() throws DiskFullException {
+    for (Map.Entry<ChunkId, DiskFullException> chunk : unwritten.entrySet()) {
+      if (isLive(chunk.getKey())) {
+        throw chunk.getValue();
+      }
+    }
+    unwritten.clear();
   }
 
   public boolean isLive(ChunkId chunk) {
