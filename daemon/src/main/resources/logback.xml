@@ -7,6 +7,8 @@
     </encoder>
   </appender>
   <logger name="io.extentd" level="INFO"/>
+  <!-- Ratis warns of each call to a node that is down. The node says that once. -->
+  <logger name="org.apache.ratis" level="${extentd.log.libraries:-ERROR}"/>
   <!-- Libraries announce themselves at INFO. -->
   <root level="${extentd.log.libraries:-WARN}">
     <appender-ref ref="stderr"/>

@@ -23,7 +23,8 @@ import picocli.CommandLine.Mixin;
     footer = {
       "  extentd serve",
       "  extentd serve --data /srv/queue --listen 127.0.0.1:7500",
-      "  extentd serve --config extentd.json --set limits.messagesize=1MiB"
+      "  extentd serve --config extentd.json --set limits.messagesize=1MiB",
+      "  extentd serve --node a --cluster a=host1:7422,b=host2:7422,c=host3:7422"
     })
 final class ServeCommand extends Subcommand {
   private static final Duration CLOSE_PATIENCE = Duration.ofMinutes(1);

@@ -37,6 +37,16 @@ final class SettingsOptions {
               + " 127.0.0.1:7421, if it is free.")
   @Nullable String http;
 
+  @Option(names = "--node", paramLabel = "ID", description = "Run as this node of a cluster.")
+  @Nullable String node;
+
+  @Option(
+      names = "--cluster",
+      paramLabel = "ID=HOST:PORT,...",
+      description =
+          "The cluster's nodes, this one too, with the addresses at which they reach each other.")
+  @Nullable String cluster;
+
   @Option(names = "--set", paramLabel = "KEY=VALUE", description = "Change a setting. Repeatable.")
   List<String> assignments = new ArrayList<>();
 
@@ -63,7 +73,16 @@ final class SettingsOptions {
       }
       flags = flags.mixIn(Settings.EMPTY.with(parts[0].strip(), parts[1].strip()).from("--set"));
     }
-    return flags.mixIn(flag("data", data)).mixIn(flag("listen", listen)).mixIn(flag("http", http));
+    Settings nodes =
+        cluster == null
+            ? Settings.EMPTY
+            : Settings.EMPTY.with("cluster.nodes", cluster).from("--cluster");
+    return flags
+        .mixIn(flag("data", data))
+        .mixIn(flag("listen", listen))
+        .mixIn(flag("http", http))
+        .mixIn(flag("node", node))
+        .mixIn(nodes);
   }
 
   private static Settings flag(String key, @Nullable String value) {

@@ -15,8 +15,6 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,10 +32,20 @@ public final class Configuration {
               "health.timeout", "30s"));
 
   private static final Set<String> PATHS =
-      Set.of("data", "tls.certificate", "tls.key", "tls.clientca", "auth.tokens");
+      Set.of(
+          "data",
+          "tls.certificate",
+          "tls.key",
+          "tls.clientca",
+          "auth.tokens",
+          "cluster.ca",
+          "cluster.certificate",
+          "cluster.key");
+
+  /** A client must notice soon that a leader has gone silent, since another may have taken over. */
+  private static final Settings FOR_A_NODE = Settings.of(Map.of("server.heartbeat", "1s"));
+
   private static final List<String> LOG_LEVELS = List.of("debug", "info", "warn", "error");
-  private static final Pattern ADDRESS = Pattern.compile("(\\[[^\\]]+]|[^:\\[\\]]+):(\\d{1,5})");
-  private static final int MAX_PORT = 65_535;
 
   public final Settings all;
   public final Settings store;
@@ -48,6 +56,9 @@ public final class Configuration {
   public final Duration healthTimeout;
   public final Security security;
 
+  /** Empty for a single daemon. */
+  public final Optional<ClusterSettings> cluster;
+
   /** The names of the {@code EXTENTD_} variables that mean nothing here. */
   public final List<String> ignoredVariables;
 
@@ -56,11 +67,13 @@ public final class Configuration {
     Settings defaults = defaults();
     Variables variables = new Variables(environment, defaults.keys());
     ignoredVariables = List.copyOf(variables.ignored);
-    all =
+    Settings given =
         defaults
             .overriddenBy(file == null ? Settings.EMPTY : read(file))
             .overriddenBy(variables.settings)
             .overriddenBy(flags);
+    boolean isNode = !given.getString("node").isEmpty();
+    all = isNode && given.origin("server.heartbeat").isEmpty() ? given.mixIn(FOR_A_NODE) : given;
     store = storeSettings(all);
     StoreConfig.of(store);
     Server.check(all);
@@ -76,11 +89,15 @@ public final class Configuration {
     security = new Security(all);
     security.requireFitFor("listen", listen);
     http.ifPresent(address -> security.requireFitFor("http", address));
+    cluster = ClusterSettings.of(all);
   }
 
   /** Returns every setting there is, with its default. */
   public static Settings defaults() {
-    return OWN.mixIn(Security.DEFAULTS).mixIn(StoreManager.defaults()).mixIn(Server.defaults());
+    return OWN.mixIn(Security.DEFAULTS)
+        .mixIn(StoreManager.defaults())
+        .mixIn(Server.defaults())
+        .mixIn(ClusterSettings.DEFAULTS);
   }
 
   /** Reads a file, whose relative paths start at its own folder. */
@@ -123,16 +140,7 @@ public final class Configuration {
   }
 
   private static InetSocketAddress address(Settings all, String key) {
-    Matcher parts = ADDRESS.matcher(all.getString(key));
-    if (!parts.matches() || Integer.parseInt(parts.group(2)) > MAX_PORT) {
-      throw all.mistyped(key, "HOST:PORT, like 127.0.0.1:7420 or [::1]:7420");
-    }
-    InetSocketAddress address =
-        new InetSocketAddress(parts.group(1), Integer.parseInt(parts.group(2)));
-    if (address.isUnresolved()) {
-      throw all.mistyped(key, "on a host that this machine knows");
-    }
-    return address;
+    return Address.of(all, key).toBind(all, key);
   }
 
   private static String logLevel(Settings all) {

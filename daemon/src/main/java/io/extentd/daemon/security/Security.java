@@ -41,10 +41,7 @@ public final class Security {
   public Security(Settings given) {
     settings = DEFAULTS.mixIn(given);
     for (String key : DEFAULTS.keys()) {
-      // Any other error would quote the value.
-      if (settings.getString(key).contains("-----BEGIN")) {
-        throw invalid(key, "give the name of a file, and not its contents");
-      }
+      requireNoPem(settings, key);
     }
     allowsInsecure = settings.getBoolean("auth.allowinsecure");
     tls = readTls();
@@ -153,14 +150,26 @@ public final class Security {
   }
 
   private <T> T read(String key, Function<Path, T> reader) {
+    return read(settings, key, reader);
+  }
+
+  /** Reads the file that a setting names; a problem is {@code INVALID_ARGUMENT} for the setting. */
+  public static <T> T read(Settings settings, String key, Function<Path, T> reader) {
     try {
       return reader.apply(Path.of(settings.getString(key)));
     } catch (ExtentException e) {
-      throw invalid(key, e.detail());
+      throw invalid(settings, key, e.detail());
     }
   }
 
-  private ExtentException invalid(String key, String problem) {
+  /** Refuses a key in place of its file's name. Any other error would quote the value. */
+  public static void requireNoPem(Settings settings, String key) {
+    if (settings.getString(key).contains("-----BEGIN")) {
+      throw invalid(settings, key, "give the name of a file, and not its contents");
+    }
+  }
+
+  private static ExtentException invalid(Settings settings, String key, String problem) {
     String place = settings.origin(key).map(origin -> origin + ": ").orElse("");
     return new ExtentException(
         ErrorCode.INVALID_ARGUMENT, "%ssetting \"%s\": %s".formatted(place, key, problem));

@@ -61,6 +61,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
   private final long openedNanos = System.nanoTime();
   private State state = State.AWAITING_HELLO;
+  private int group;
+  private @Nullable Tenure tenure;
   private long lastReadNanos = System.nanoTime();
   private boolean taking;
   private boolean paused;
@@ -80,6 +82,37 @@ final class Connection extends ChannelInboundHandlerAdapter {
     channel
         .config()
         .setRecvByteBufAllocator(tls.isPresent() ? FrameDecoder.TLS_READS : inbox.readSizes());
+  }
+
+  /** Ties the connection to the group that its hello names, or throws why this node cannot. */
+  void enter(int wanted) {
+    group = wanted;
+    tenure = shared.backend.enter(wanted).orElse(null);
+    if (tenure != null) {
+      tenure.admit(this);
+    }
+  }
+
+  /** Returns what the connection is served from. */
+  Tenure tenure() {
+    if (tenure == null) {
+      throw new ExtentException(
+          ErrorCode.UNSUPPORTED,
+          "this is a node of a cluster, so name the extent's group in the HELLO");
+    }
+    return tenure;
+  }
+
+  /**
+   * Runs a read once it is sure to see every change that was acknowledged before now, by any node.
+   * On a single daemon that is at once.
+   */
+  void whenCurrent(Runnable read, Consumer<Throwable> failed) {
+    if (tenure().isContested()) {
+      whenDone(tenure().store.sync(), confirmed -> read.run(), failed);
+    } else {
+      read.run();
+    }
   }
 
   /** Runs a task on the event loop, unless that has ended. For any thread. */
@@ -226,7 +259,7 @@ final class Connection extends ChannelInboundHandlerAdapter {
   private void greet(Request hello, Fields welcome) {
     if (state == State.GREETING) {
       state = State.SERVING;
-      inbox.admitData(shared.store.maxBatchBytes());
+      inbox.admitData(shared.backend.config().maxBatchBytes());
     }
     hello.answer(welcome);
   }
@@ -339,7 +372,8 @@ final class Connection extends ChannelInboundHandlerAdapter {
     LOG.debug("Closing the connection from {}: {}", peer(), reason.getMessage());
     // Closing with bytes unread would reset the connection, and the peer could lose the reason. So
     // it gets a moment to close first, while whatever it sends is dropped, unless others wait.
-    outbox.sendGoodbye(requestId, reason).addListener(written -> afterGoodbye());
+    String leader = reason.code() == ErrorCode.NOT_LEADER ? shared.backend.leaderOf(group) : "";
+    outbox.sendGoodbye(requestId, reason, leader).addListener(written -> afterGoodbye());
     Future<?> linger = channel.eventLoop().schedule(() -> channel.close(), LINGER_SECONDS, SECONDS);
     channel.closeFuture().addListener(done -> linger.cancel(false));
     close();

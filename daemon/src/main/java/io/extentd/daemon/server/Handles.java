@@ -31,12 +31,14 @@ final class Handles {
     grant.requireCovered(open.id());
     boolean curbed = !grant.has(Right.WRITE) && !open.options().failIfNotExist();
     OpenOptions options = curbed ? open.options().withFailIfNotExist() : open.options();
+    Tenure tenure = connection.tenure();
+    tenure.requireOwn(open.id());
     checkUnused(request.id);
     shared.handles.take(handles.size() + opening.size());
     opening.put(request.id, request);
     // The future reports a refusal whichever way the store does.
     CompletableFuture.completedFuture(open)
-        .thenCompose(it -> shared.store.openAsync(it.id(), options))
+        .thenCompose(it -> tenure.store.openAsync(it.id(), options))
         .whenComplete(
             (extent, failure) -> {
               if (failure != null) {

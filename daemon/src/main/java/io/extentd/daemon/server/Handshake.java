@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.extent.commit.StoreConfig;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Answers.Welcome;
 import io.extentd.protocol.Frame;
@@ -34,15 +35,17 @@ final class Handshake {
     connection.identity.prove(hello);
     Shared shared = connection.shared;
     shared.strangers.leave(connection);
+    connection.enter(hello.group());
+    StoreConfig config = shared.backend.config();
     Welcome welcome =
         new Welcome(
             FrameFormat.VERSION,
             NO_FEATURES,
             shared.run,
-            shared.store.maxMessageBytes(),
-            shared.store.maxBatchBytes(),
+            config.maxMessageBytes(),
+            config.maxBatchBytes(),
             (int) NANOSECONDS.toMillis(shared.settings.heartbeatNanos));
-    return fence(connection, hello.client()).thenApply(fenced -> welcome);
+    return fence(connection, hello.client()).thenApply(fenced -> shared.backend.greet(welcome));
   }
 
   /** Returns the frame for a client that says hello without the TLS that the daemon needs. */

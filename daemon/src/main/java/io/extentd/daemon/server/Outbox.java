@@ -113,17 +113,20 @@ final class Outbox {
 
   void sendError(long id, Throwable failure) {
     ExtentException error = named(failure);
-    if (!closed) {
+    if (error.code() == ErrorCode.NOT_LEADER) {
+      // The request may yet take effect, and only a retry at the next leader can tell.
+      connection.sayGoodbye(0, error);
+    } else if (!closed) {
       shared.metrics.error(error.code());
       send(FrameType.ERROR, id, Answers.error(error));
     }
   }
 
   /** Sends the last frame, and returns when the socket has it. */
-  ChannelFuture sendGoodbye(long id, ExtentException reason) {
+  ChannelFuture sendGoodbye(long id, ExtentException reason, String leader) {
     shared.metrics.error(reason.code());
     closed = true;
-    return write(FrameFormat.encode(FrameType.GOODBYE, id, Answers.error(reason), 0));
+    return write(FrameFormat.encode(FrameType.GOODBYE, id, Answers.goodbye(reason, leader), 0));
   }
 
   /** Drops whatever is sent from now on. */

@@ -21,7 +21,19 @@ final class Reads {
       @Nullable Handle handle,
       int pageBytes,
       Function<PageMemory, Runnable> work,
-      Consumer<Throwable> failed) {}
+      Consumer<Throwable> failed) {
+    void retain() {
+      if (handle != null) {
+        handle.retain();
+      }
+    }
+
+    void release() {
+      if (handle != null) {
+        handle.release();
+      }
+    }
+  }
 
   private final Connection connection;
   private final Shared shared;
@@ -47,10 +59,29 @@ final class Reads {
       int pageBytes,
       Function<PageMemory, Runnable> work,
       Consumer<Throwable> failed) {
-    if (handle != null) {
-      handle.retain();
-    }
-    waiting.add(new Read(handle, pageBytes, work, failed));
+    Read read = new Read(handle, pageBytes, work, failed);
+    read.retain();
+    enqueue(read);
+  }
+
+  /** As {@link #add}, for a read that must see every change that is acknowledged by now. */
+  void addCurrent(
+      @Nullable Handle handle,
+      int pageBytes,
+      Function<PageMemory, Runnable> work,
+      Consumer<Throwable> failed) {
+    Read read = new Read(handle, pageBytes, work, failed);
+    read.retain();
+    connection.whenCurrent(
+        () -> enqueue(read),
+        failure -> {
+          read.release();
+          failed.accept(failure);
+        });
+  }
+
+  private void enqueue(Read read) {
+    waiting.add(read);
     startSome();
   }
 
@@ -125,9 +156,7 @@ final class Reads {
     Runnable cleanUp =
         () -> {
           memory.release();
-          if (read.handle() != null) {
-            read.handle().release();
-          }
+          read.release();
         };
     boolean posted =
         connection.post(

@@ -71,14 +71,27 @@ public final class Server implements AutoCloseable {
   }
 
   /**
-   * Starts to serve a store, which the caller closes after the server.
+   * Starts to serve a single store, as {@link #start(Backend, InetSocketAddress, Settings,
+   * Security, MetricRegistry)} does.
+   */
+  public static Server start(
+      StoreManager store,
+      InetSocketAddress address,
+      Settings settings,
+      Security security,
+      MetricRegistry metrics) {
+    return start(Backend.of(store), address, settings, security, metrics);
+  }
+
+  /**
+   * Starts to serve a backend, which the caller closes after the server.
    *
    * @param settings changes to {@link #defaults}; other keys are ignored
    * @throws ExtentException {@code UNAVAILABLE} if the address cannot be bound, {@code
    *     INVALID_ARGUMENT} for a bad setting
    */
   public static Server start(
-      StoreManager store,
+      Backend backend,
       InetSocketAddress address,
       Settings settings,
       Security security,
@@ -87,7 +100,7 @@ public final class Server implements AutoCloseable {
     if (address.isUnresolved()) {
       throw cannotListen(address, "the host is unknown");
     }
-    Shared shared = new Shared(store, checked, security, metrics);
+    Shared shared = new Shared(backend, checked, security, metrics);
     // With epoll a loop accepts one socket in a pass, so a busy one would keep a crowd waiting.
     EventLoopGroup acceptor = loops(1, "extentd-accept", checked.transport);
     EventLoopGroup loops = loops(checked.threads, "extentd-loop", checked.transport);
@@ -132,8 +145,7 @@ public final class Server implements AutoCloseable {
             new ChannelInitializer<SocketChannel>() {
               @Override
               protected void initChannel(SocketChannel channel) {
-                Connection connection = new Connection(shared, channel);
-                channel.pipeline().addLast(connection);
+                channel.pipeline().addLast(new Connection(shared, channel));
               }
             });
   }
@@ -162,7 +174,7 @@ public final class Server implements AutoCloseable {
 
   /** Completes once every event loop and the store's write path have shown that they move. */
   public CompletableFuture<?> probe() {
-    List<CompletableFuture<?>> steps = new ArrayList<>(List.of(shared.store.overview().probe()));
+    List<CompletableFuture<?>> steps = new ArrayList<>(List.of(shared.backend.overview().probe()));
     for (EventLoopGroup group : List.of(acceptor, loops)) {
       group.forEach(loop -> steps.add(CompletableFuture.runAsync(() -> {}, loop)));
     }

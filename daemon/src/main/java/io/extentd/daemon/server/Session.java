@@ -45,14 +45,12 @@ final class Session {
 
   private final Connection connection;
   private final Shared shared;
-  private final StoreManager store;
   private final Handles handles;
   private final Transfers transfers;
 
   Session(Connection connection) {
     this.connection = connection;
     this.shared = connection.shared;
-    this.store = shared.store;
     this.handles = new Handles(connection);
     this.transfers = new Transfers(connection);
   }
@@ -97,8 +95,8 @@ final class Session {
   private void dispatch(FrameType type, Request request, FieldReader in) {
     switch (type) {
       case HEARTBEAT -> request.ignore();
-      case REGISTER -> request.answerAfter(store.registerProducer(Plain.read(in).subject()));
-      case RELEASE -> request.answerAfter(store.releaseProducer(Plain.read(in).subject()));
+      case REGISTER -> request.answerAfter(store().registerProducer(Plain.read(in).subject()));
+      case RELEASE -> request.answerAfter(store().releaseProducer(Plain.read(in).subject()));
       case OPEN -> handles.open(request, Requests.Open.read(in));
       case CLOSE -> {
         handles.close(Plain.read(in).subject());
@@ -136,9 +134,20 @@ final class Session {
       }
       case SNAPSHOT_READ -> transfers.read(request, Numbered.read(in));
       case SNAPSHOT_CLOSE -> transfers.close(request, Plain.read(in).subject());
+      case CLUSTER ->
+          request.answer(
+              Answers.cluster(shared.backend.cluster().orElseThrow(SingleStore::noCluster)));
+      case CLUSTER_CHANGE -> {
+        grant().requireWholeStore("a change of the cluster");
+        request.answerAfter(shared.backend.change(Requests.ClusterChange.read(in)));
+      }
       default ->
           throw new ExtentException(ErrorCode.BAD_FRAME, "a client may not send " + type + " here");
     }
+  }
+
+  private StoreManager store() {
+    return connection.tenure().store;
   }
 
   private Grant grant() {
@@ -190,6 +199,7 @@ final class Session {
 
   private void list(Request request, Requests.Listing listing) {
     Grant grant = grant();
+    StoreManager store = store();
     readList(
         request,
         null,
@@ -218,7 +228,7 @@ final class Session {
 
   /** A list can be as long as a page, so it too waits for memory, and is made off the loop. */
   private void readList(Request request, @Nullable Handle handle, Supplier<Listed> read) {
-    connection.reads.add(
+    connection.reads.addCurrent(
         handle,
         shared.settings.pageBytes,
         memory -> {
@@ -234,6 +244,8 @@ final class Session {
 
   private void info(Request request, ExtentId id) {
     grant().requireCovered(id);
+    connection.tenure().requireOwn(id);
+    StoreManager store = store();
     read(request, null, () -> Answers.info(store.info(id)));
   }
 
@@ -260,7 +272,7 @@ final class Session {
   }
 
   private void read(Request request, @Nullable Handle handle, Supplier<Fields> read) {
-    connection.reads.add(
+    connection.reads.addCurrent(
         handle,
         0,
         memory -> {
@@ -273,7 +285,7 @@ final class Session {
   private void get(Request request, Numbered get) {
     Handle handle = handles.get(get.subject());
     long address = get.number();
-    connection.reads.add(
+    connection.reads.addCurrent(
         handle,
         LIKELY_MESSAGE_BYTES,
         memory -> {
@@ -292,7 +304,7 @@ final class Session {
   private void getMany(Request request, Requests.GetMany range) {
     Handle handle = handles.get(range.handle());
     int budget = Math.min(range.budgetBytes(), shared.settings.pageBytes);
-    connection.reads.add(
+    connection.reads.addCurrent(
         handle,
         Math.max(budget, LIKELY_MESSAGE_BYTES),
         memory -> {
@@ -329,6 +341,6 @@ final class Session {
   }
 
   private void removeConsumer(Request request, Requests.RemoveConsumer remove) {
-    request.answerAfter(shared.holders.remove(extent(remove.handle()), remove.name()));
+    request.answerAfter(connection.tenure().holders.remove(extent(remove.handle()), remove.name()));
   }
 }

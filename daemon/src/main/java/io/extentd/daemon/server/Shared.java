@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.daemon.security.Security;
-import io.extentd.extent.StoreManager;
 import io.extentd.extent.io.ProcessLimits;
 import io.extentd.protocol.SpareBuffers;
 import io.netty.util.concurrent.DefaultThreadFactory;
@@ -20,7 +19,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** What the connections of one server have in common. Each part is thread-safe. */
 final class Shared {
-  final StoreManager store;
+  final Backend backend;
   final ServerSettings settings;
   final Security security;
   final ServerMetrics metrics;
@@ -39,7 +38,6 @@ final class Shared {
   final Quota handles;
   final Quota subscriptions;
   final Quota backups;
-  final Holders holders = new Holders();
 
   /** How many connections have used up their {@linkplain Turns turn}. */
   final AtomicInteger awaitingTurn = new AtomicInteger();
@@ -61,7 +59,7 @@ final class Shared {
 
   volatile boolean stopping;
 
-  Shared(StoreManager store, ServerSettings settings, Security security, MetricRegistry registry) {
+  Shared(Backend backend, ServerSettings settings, Security security, MetricRegistry registry) {
     this.security = security;
     strangers = new Strangers(settings.maxHandshakes);
     handshakes =
@@ -73,11 +71,11 @@ final class Shared {
             new LinkedBlockingQueue<>(settings.maxHandshakes),
             new DefaultThreadFactory("extentd-handshake", true),
             new ThreadPoolExecutor.CallerRunsPolicy());
-    this.store = store;
+    this.backend = backend;
     this.settings = settings;
     requestMemory = new Budget(settings.requestMemoryBytes);
     answerMemory = new Budget(settings.answerMemoryBytes);
-    admission = new Admission(settings, ProcessLimits.openFiles(), store.maxOpenFiles());
+    admission = new Admission(settings, ProcessLimits.openFiles(), backend.config().maxOpenFiles());
     int connections = admission.limit();
     handles = new Quota("handles", settings.maxHandles, connections);
     subscriptions = new Quota("subscriptions", settings.maxSubscriptions, connections);

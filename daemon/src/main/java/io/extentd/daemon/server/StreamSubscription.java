@@ -45,11 +45,14 @@ final class StreamSubscription extends Subscription {
     }
     try {
       hold =
-          connection.shared.holders.take(
-              handle.extent,
-              asked.consumer(),
-              asked.resume(),
-              reason -> connection.post(() -> fail(reason)));
+          connection
+              .tenure()
+              .holders
+              .take(
+                  handle.extent,
+                  asked.consumer(),
+                  asked.resume(),
+                  reason -> connection.post(() -> fail(reason)));
       connection.whenDone(hold.earlierCommits(), done -> openNamed(), this::fail);
     } catch (ExtentException e) {
       fail(e);

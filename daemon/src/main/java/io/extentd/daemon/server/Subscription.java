@@ -50,7 +50,13 @@ abstract class Subscription {
   /** {@code unsubscribe} is called if the request is refused. */
   final void start(Runnable unsubscribe) {
     this.unsubscribe = unsubscribe;
-    open();
+    connection.whenCurrent(
+        () -> {
+          if (!closed) {
+            open();
+          }
+        },
+        this::fail);
   }
 
   /** Answers the request, unless that has been refused meanwhile, and starts to push. */

@@ -3,6 +3,7 @@ package io.extentd.daemon.server;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.Piece;
+import io.extentd.extent.StoreManager;
 import io.extentd.extent.commit.SnapshotReader;
 import io.extentd.protocol.Answers;
 import io.extentd.protocol.Fields;
@@ -32,12 +33,13 @@ final class Transfer {
   Transfer(Connection connection, Request request) {
     this.connection = connection;
     this.shared = connection.shared;
+    StoreManager store = connection.tenure().store;
     shared.backups.take();
     connection.reads.add(
         null,
         0,
         memory -> {
-          SnapshotReader snapshot = new SnapshotReader(shared.store.snapshot());
+          SnapshotReader snapshot = new SnapshotReader(store.snapshot());
           Fields size = new Answers.Snapshotted(snapshot.files(), snapshot.bytes());
           return () -> taken(request, snapshot, size);
         },

@@ -3,6 +3,7 @@ package io.extentd.daemon.service;
 import com.codahale.metrics.Gauge;
 import com.codahale.metrics.MetricRegistry;
 import io.extentd.ExtentException;
+import io.extentd.daemon.cluster.Node;
 import io.extentd.daemon.config.Configuration;
 import io.extentd.daemon.http.HttpPort;
 import io.extentd.daemon.http.Reply;
@@ -11,11 +12,15 @@ import io.extentd.daemon.http.StatusPage;
 import io.extentd.daemon.metrics.Exposition;
 import io.extentd.daemon.metrics.ProcessGauges;
 import io.extentd.daemon.security.ServerTls;
+import io.extentd.daemon.server.Backend;
 import io.extentd.daemon.server.Server;
 import io.extentd.extent.StoreManager;
+import io.extentd.extent.StoreObserver;
 import io.extentd.extent.settings.Settings;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -62,12 +67,12 @@ public final class Daemon implements AutoCloseable {
     // Open during the recovery, so that a prober waits. If the port is busy, the likely cause is a
     // second daemon on this folder, and the store's error says that better.
     Optional<ExtentException> noHttp = openHttp();
-    StoreManager store = recover();
+    Backend backend = recover();
     Serving started;
     try {
-      started = new Serving(store, config, metrics, notifier);
+      started = new Serving(backend, config, metrics, notifier);
     } catch (RuntimeException e) {
-      store.close();
+      backend.close();
       throw e;
     }
     serving = started;
@@ -81,13 +86,15 @@ public final class Daemon implements AutoCloseable {
   }
 
   @SuppressWarnings("try") // The step is only held.
-  private StoreManager recover() {
+  private Backend recover() {
     String status = "Recovering " + config.data.toAbsolutePath();
     try (LongStep step = new LongStep(notifier, status, timer, LongStep.PERIOD)) {
-      return StoreManager.builder(config.data)
-          .settings(config.store)
-          .observer(Server.observer(metrics))
-          .open();
+      StoreObserver observer = Server.observer(metrics);
+      if (config.cluster.isPresent()) {
+        return Node.start(config, InstantSource.system(), observer);
+      }
+      return Backend.of(
+          StoreManager.builder(config.data).settings(config.store).observer(observer).open());
     }
   }
 
@@ -172,14 +179,19 @@ public final class Daemon implements AutoCloseable {
 
   /** Completes when the store has stopped writing for good. */
   public CompletableFuture<ExtentException> failure() {
-    return Objects.requireNonNull(serving).store.failure();
+    return Objects.requireNonNull(serving).backend.failure();
   }
 
   /**
    * Reads the certificates and tokens again. What cannot be used is logged, and stays as it was.
    */
   public void reload() {
-    List<String> problems = config.security.reload();
+    List<String> problems = new ArrayList<>(config.security.reload());
+    try {
+      serving().ifPresent(parts -> parts.backend.reload());
+    } catch (ExtentException e) {
+      problems.add(e.detail());
+    }
     serving().ifPresent(parts -> parts.server.recheckTokens());
     reloadFailed = !problems.isEmpty();
     problems.forEach(problem -> LOG.error("Not reloaded: {}", problem));

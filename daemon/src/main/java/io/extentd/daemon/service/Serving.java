@@ -9,8 +9,8 @@ import io.extentd.daemon.config.Configuration;
 import io.extentd.daemon.http.StatusPage;
 import io.extentd.daemon.metrics.History;
 import io.extentd.daemon.metrics.StoreGauges;
+import io.extentd.daemon.server.Backend;
 import io.extentd.daemon.server.Server;
-import io.extentd.extent.StoreManager;
 import io.netty.util.NetUtil;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -22,7 +22,7 @@ import java.util.concurrent.ScheduledExecutorService;
 
 /** The parts of the daemon that exist once its store has recovered. Thread-safe. */
 final class Serving implements AutoCloseable {
-  final StoreManager store;
+  final Backend backend;
   final Server server;
   final Pulse pulse;
   final StatusPage page;
@@ -37,15 +37,16 @@ final class Serving implements AutoCloseable {
   private final List<Future<?>> chores = new ArrayList<>();
 
   /** Starts to serve a store, which is this one's to close unless this throws. */
-  Serving(StoreManager store, Configuration config, MetricRegistry metrics, Notifier notifier) {
-    this.store = store;
+  Serving(Backend backend, Configuration config, MetricRegistry metrics, Notifier notifier) {
+    this.backend = backend;
     this.metrics = metrics;
-    failure = store.failure();
-    server = Server.start(store, config.listen, config.all, config.security, metrics);
+    failure = backend.failure();
+    server = Server.start(backend, config.listen, config.all, config.security, metrics);
+    backend.advertise(server.address());
     address = describe(config.listen, server.address());
-    gauges = new StoreGauges(store.overview(), metrics);
+    gauges = new StoreGauges(backend.overview(), metrics);
     history = new History(metrics);
-    page = new StatusPage(store.overview(), metrics, gauges, history);
+    page = new StatusPage(backend.overview(), metrics, gauges, history);
     pulse =
         new Pulse(server::probe, notifier, this::status, config.healthTimeout, System::nanoTime);
   }
@@ -85,7 +86,7 @@ final class Serving implements AutoCloseable {
   public void close() {
     chores.forEach(chore -> chore.cancel(false));
     metrics.removeMatching((name, metric) -> name.startsWith("store.") && metric instanceof Gauge);
-    try (store;
+    try (backend;
         gauges) {
       server.close();
     }

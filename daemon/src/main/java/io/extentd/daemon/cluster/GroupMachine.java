@@ -1,0 +1,302 @@
+package io.extentd.daemon.cluster;
+
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import io.extentd.backup.Pieces;
+import io.extentd.extent.StoreManager;
+import io.extentd.extent.commit.ReplicatedLog;
+import io.extentd.extent.io.DamageException;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.journal.LogPlace;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.Executor;
+import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
+import org.apache.ratis.proto.RaftProtos.LogEntryProto;
+import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
+import org.apache.ratis.protocol.Message;
+import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.protocol.TermIndex;
+import org.apache.ratis.server.raftlog.RaftLog;
+import org.apache.ratis.server.storage.RaftStorage;
+import org.apache.ratis.statemachine.SnapshotInfo;
+import org.apache.ratis.statemachine.TransactionContext;
+import org.apache.ratis.statemachine.impl.BaseStateMachine;
+import org.apache.ratis.statemachine.impl.FileListSnapshotInfo;
+import org.apache.ratis.thirdparty.com.google.protobuf.ByteString;
+import org.apache.ratis.util.LifeCycle;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Joins one replica's store to Ratis. Committed entries become the store's rounds, and what Ratis
+ * calls a snapshot is the store's last checkpoint. Thread-safe.
+ */
+final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
+  private static final Logger EVENTS = LoggerFactory.getLogger(Node.class);
+  private static final CompletableFuture<Message> APPLIED =
+      CompletableFuture.completedFuture(Message.EMPTY);
+
+  /** What a replica needs of its node. */
+  interface Host {
+    StoreManager openStore(Path directory, GroupMachine log);
+
+    /** Takes a snapshot at a group's leader. */
+    Pieces fetch(int group, String leader, String address);
+
+    /** Returns the threads that fetch snapshots. */
+    Executor fetchers();
+
+    /** Returns whether a snapshot of a group is on its way to a node, which needs what follows. */
+    boolean isLending(int group);
+
+    /** Stops the node. */
+    void fail(Throwable cause);
+  }
+
+  final int group;
+  final ReplicaStore store;
+  final Leadership leadership;
+  private final Host host;
+  private final Path root;
+  private final LogFiles files;
+  private final LogTrim trim;
+  private final Proposals proposals = new Proposals();
+
+  /** The round that is coming in. Only Ratis's applying thread uses it. */
+  private final List<Entry> parts = new ArrayList<>();
+
+  private volatile RaftServer.@Nullable Division division;
+  private volatile @Nullable LogPlace checkpoint;
+  private volatile boolean paused;
+  private volatile boolean fetching;
+  private volatile boolean shutDown;
+
+  GroupMachine(RaftGroupId id, NodeFolder folder, long keptLogBytes, Host host) {
+    this.group = GroupIds.number(id);
+    this.host = host;
+    root = folder.replica(id.getUuid());
+    store = new ReplicaStore(folder, root, directory -> host.openStore(directory, this));
+    leadership = new Leadership(this);
+    files = new LogFiles(root.resolve("current"));
+    trim = new LogTrim(keptLogBytes);
+  }
+
+  /** Returns Ratis's side of the replica, once that has started. */
+  Optional<RaftServer.Division> division() {
+    return Optional.ofNullable(division);
+  }
+
+  void started(RaftServer.Division running) {
+    division = running;
+  }
+
+  boolean isShutDown() {
+    return shutDown;
+  }
+
+  boolean isFilled() {
+    return !fetching && store.get().isPresent();
+  }
+
+  @Override
+  public void initialize(RaftServer server, RaftGroupId id, RaftStorage storage)
+      throws IOException {
+    super.initialize(server, id, storage);
+    try {
+      Optional<LogPlace> stored = store.open();
+      files.recover(stored.map(LogPlace::index).orElse(0L));
+      stored.ifPresent(this::startFrom);
+      reinitialize();
+    } catch (DamageException e) {
+      throw NodeFolder.needsRefill(e, root);
+    }
+    // The replica's folder too may be new.
+    Disk.local().syncDirectory(root);
+    Disk.local().syncDirectory(root.resolveSibling(""));
+  }
+
+  private void startFrom(LogPlace place) {
+    checkpoint = place;
+    trim.restart(place.index());
+  }
+
+  @Override
+  public boolean isLeading() {
+    RaftServer.Division running = division;
+    return running != null && running.getInfo().isLeaderReady();
+  }
+
+  @Override
+  public LogPlace commit(ByteBuffer commands, LogPlace base) {
+    Optional<LogPlace> place =
+        division().flatMap(running -> proposals.commit(running, commands, base.index()));
+    if (place.isEmpty()) {
+      leadership.end();
+      throw new ExtentException(ErrorCode.NOT_LEADER, "this node no longer leads group " + group);
+    }
+    return place.get();
+  }
+
+  @Override
+  public void checkpointed(LogPlace place) {
+    checkpoint = place;
+    trim.checkpointed(place.index());
+  }
+
+  @Override
+  public CompletableFuture<Message> applyTransaction(TransactionContext transaction) {
+    LogEntryProto logged = transaction.getLogEntry();
+    try {
+      ByteString bytes = logged.getStateMachineLogEntry().getLogData();
+      trim.grown(bytes.size());
+      take(Entry.read(bytes), new LogPlace(logged.getTerm(), logged.getIndex()));
+    } catch (RuntimeException e) {
+      host.fail(e);
+      throw e;
+    }
+    updateLastAppliedTermIndex(logged.getTerm(), logged.getIndex());
+    return APPLIED;
+  }
+
+  private void take(Entry entry, LogPlace place) {
+    // A leader that ends in the middle of a round leaves parts that never get their last.
+    if (!parts.isEmpty() && parts.get(0).round() != entry.round()) {
+      parts.clear();
+    }
+    if (entry.part() == parts.size()) {
+      parts.add(entry);
+      if (entry.last()) {
+        store.apply(parts, place, () -> proposals.claim(entry.round(), place));
+        parts.clear();
+      }
+    }
+  }
+
+  /** Writes nothing: Ratis asks after each entry, and trims its log up to the answer. */
+  @Override
+  public long takeSnapshot() {
+    RaftServer.Division running = division;
+    if (running == null || fetching || !trim.hasWork() || host.isLending(group)) {
+      return RaftLog.INVALID_LOG_INDEX;
+    }
+    long common =
+        running.getCommitInfos().stream()
+            .mapToLong(CommitInfoProto::getCommitIndex)
+            .min()
+            .orElse(0);
+    return trim.advance(common).orElse(RaftLog.INVALID_LOG_INDEX);
+  }
+
+  @Override
+  public @Nullable SnapshotInfo getLatestSnapshot() {
+    LogPlace place = checkpoint;
+    return place == null ? null : new FileListSnapshotInfo(List.of(), place.term(), place.index());
+  }
+
+  @Override
+  public CompletableFuture<TermIndex> notifyInstallSnapshotFromLeader(
+      RoleInfoProto role, TermIndex firstInLog) {
+    var leader = role.getFollowerInfo().getLeaderInfo().getId();
+    fetching = true;
+    return CompletableFuture.supplyAsync(
+            () -> install(leader.getId().toStringUtf8(), leader.getAddress()), host.fetchers())
+        .whenComplete((installed, failure) -> fetching = false);
+  }
+
+  private TermIndex install(String leader, String address) {
+    EVENTS.info("fetching group {} from node {}", group, leader);
+    try {
+      store.receive(() -> host.fetch(group, leader, address));
+    } catch (IOException | ExtentException e) {
+      EVENTS.warn(
+          "Cannot fetch group {} from node {}, and will try again: {}",
+          group,
+          leader,
+          e.getMessage());
+      throw new CompletionException(e);
+    }
+    try {
+      LogPlace place = store.replace();
+      startFrom(place);
+      EVENTS.info("fetched group {} up to entry {}", group, place.index());
+      return TermIndex.valueOf(place.term(), place.index());
+    } catch (IOException | RuntimeException e) {
+      if (!(e instanceof ExtentException named && named.code() == ErrorCode.CLOSED)) {
+        host.fail(e);
+      }
+      throw new CompletionException(e);
+    }
+  }
+
+  /** The store is replaced by now, and skips the entries that it has. */
+  @Override
+  public void pause() {
+    paused = true;
+  }
+
+  @Override
+  public void reinitialize() {
+    SnapshotInfo snapshot = getLatestSnapshot();
+    if (snapshot != null) {
+      setLastAppliedTermIndex(snapshot.getTermIndex());
+    }
+    paused = false;
+  }
+
+  @Override
+  public LifeCycle.State getLifeCycleState() {
+    return paused ? LifeCycle.State.PAUSED : LifeCycle.State.RUNNING;
+  }
+
+  /** Ratis calls this just before each sync of its log. */
+  @Override
+  public CompletableFuture<@Nullable Void> flush(long index) {
+    try {
+      files.secureName();
+      return CompletableFuture.completedFuture(null);
+    } catch (IOException e) {
+      return CompletableFuture.failedFuture(e);
+    }
+  }
+
+  @Override
+  public CompletableFuture<@Nullable Void> truncate(long index) {
+    files.truncated();
+    return CompletableFuture.completedFuture(null);
+  }
+
+  @Override
+  public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
+    host.fail(cause);
+  }
+
+  @Override
+  public void notifyLeaderReady() {
+    EVENTS.info("leading group {}", group);
+  }
+
+  @Override
+  public void notifyNotLeader(Collection<TransactionContext> unanswered) {
+    EVENTS.info("no longer leading group {}", group);
+    leadership.end();
+  }
+
+  @Override
+  public void close() {
+    division = null;
+    leadership.end();
+    proposals.abandon();
+    store.close();
+    shutDown = true;
+  }
+}
