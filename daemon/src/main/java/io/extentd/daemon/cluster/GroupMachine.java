@@ -1,5 +1,7 @@
 package io.extentd.daemon.cluster;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.Pieces;
@@ -46,6 +48,8 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private static final CompletableFuture<Message> APPLIED =
       CompletableFuture.completedFuture(Message.EMPTY);
 
+  private static final int REFETCH_SECONDS = 2;
+
   /** What a replica needs of its node. */
   interface Host {
     StoreManager openStore(Path directory, GroupMachine log);
@@ -79,6 +83,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private volatile @Nullable LogPlace checkpoint;
   private volatile boolean paused;
   private volatile boolean fetching;
+  private volatile boolean fetchFailed;
   private volatile boolean shutDown;
 
   GroupMachine(RaftGroupId id, NodeFolder folder, long keptLogBytes, Host host) {
@@ -87,7 +92,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     root = folder.replica(id.getUuid());
     store = new ReplicaStore(folder, root, directory -> host.openStore(directory, this));
     leadership = new Leadership(this);
-    files = new LogFiles(root.resolve("current"));
+    files = new LogFiles(LogFiles.in(root));
     trim = new LogTrim(keptLogBytes);
   }
 
@@ -208,9 +213,16 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
       RoleInfoProto role, TermIndex firstInLog) {
     var leader = role.getFollowerInfo().getLeaderInfo().getId();
     fetching = true;
+    Executor fetchers =
+        CompletableFuture.delayedExecutor(
+            fetchFailed ? REFETCH_SECONDS : 0, SECONDS, host.fetchers());
     return CompletableFuture.supplyAsync(
-            () -> install(leader.getId().toStringUtf8(), leader.getAddress()), host.fetchers())
-        .whenComplete((installed, failure) -> fetching = false);
+            () -> install(leader.getId().toStringUtf8(), leader.getAddress()), fetchers)
+        .whenComplete(
+            (installed, failure) -> {
+              fetchFailed = failure != null;
+              fetching = false;
+            });
   }
 
   private TermIndex install(String leader, String address) {

@@ -55,6 +55,11 @@ final class LogFiles {
     this.directory = directory;
   }
 
+  /** Returns where Ratis keeps a replica's log and votes. */
+  static Path in(Path replica) {
+    return replica.resolve("current");
+  }
+
   private List<LogSegmentPath> segments() throws IOException {
     return DISK.list(directory).stream()
         .map(name -> LogSegmentPath.matchLogSegment(directory.resolve(name)))

@@ -56,7 +56,11 @@ final class Replicas implements Closeable {
     tls.ifPresent(it -> GrpcConfigKeys.TLS.setConf(parameters, it.forRatis()));
     GrpcConfigKeys.Server.setServicesCustomizer(
         parameters,
-        (builder, kinds) -> builder.addService(service).intercept(new VoteSync(folder)));
+        (builder, kinds) ->
+            builder
+                .addService(service)
+                .intercept(new VoteSync(folder))
+                .intercept(new FetchPacing(settings.electionTimeout)));
     server =
         RaftServer.newBuilder()
             .setServerId(RaftPeerId.valueOf(settings.node))
