@@ -1,0 +1,38 @@
+package io.extentd.daemon.cluster;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.Test;
+
+class LogTrimTest {
+  private final LogTrim trim = new LogTrim(1000);
+
+  @Test
+  void aCheckpointThatAllMembersHavePassedFreesTheLog() {
+    trim.checkpointed(10);
+    trim.checkpointed(20);
+
+    assertThat(trim.advance(15)).hasValue(10);
+    assertThat(trim.advance(15)).isEmpty();
+    assertThat(trim.advance(20)).hasValue(20);
+  }
+
+  @Test
+  void aMemberThatIsBehindKeepsTheLogOnlyUpToTheBound() {
+    trim.checkpointed(10);
+    trim.grown(999);
+    assertThat(trim.advance(0)).isEmpty();
+
+    trim.grown(1);
+    assertThat(trim.advance(0)).hasValue(10);
+  }
+
+  @Test
+  void checkpointsOfAReplacedStoreFreeNothing() {
+    trim.checkpointed(10);
+    trim.restart(50);
+    trim.checkpointed(40);
+
+    assertThat(trim.advance(100)).isEmpty();
+  }
+}
