@@ -85,7 +85,7 @@ final class Outage {
     return lacksLeader()
         ? new ExtentException(
             ErrorCode.NO_QUORUM,
-            "no leader of group %d could be reached for %d ms (%s); see `extentd cluster status`"
+            "no leader of group %d could be reached for %d ms (%s)"
                 .formatted(group, requestMillis, words()))
         : new ExtentException(
             ErrorCode.UNAVAILABLE,

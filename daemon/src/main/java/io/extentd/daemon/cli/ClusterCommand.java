@@ -1,6 +1,7 @@
 package io.extentd.daemon.cli;
 
 import io.extentd.ClusterStatus;
+import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.client.ExtentClient;
 import java.io.IOException;
@@ -126,12 +127,28 @@ final class ClusterCommand extends ClientCommand {
       client.addNode(newId, newAddress);
       return "added node " + newId;
     }
+    requireOldNode(client.cluster());
     if (newId.isEmpty()) {
       client.removeNode(oldId);
       return "removed node " + oldId;
     }
     client.replaceNode(oldId, newId, newAddress);
     return "replaced node " + oldId + " with " + newId;
+  }
+
+  // To the cluster a misspelt id looks like a change that is repeated, which succeeds.
+  private void requireOldNode(ClusterStatus status) {
+    List<String> ids = ids(status);
+    if (!ids.contains(oldId) && !ids.contains(newId)) {
+      throw new ExtentException(
+          ErrorCode.NOT_FOUND,
+          "the cluster has no node %s; its nodes are %s"
+              .formatted(Wording.quoted(oldId), String.join(", ", ids)));
+    }
+  }
+
+  private static List<String> ids(ClusterStatus status) {
+    return status.nodes().stream().map(ClusterStatus.Node::id).toList();
   }
 
   private void awaitSettled(ExtentClient client, Progress progress) {
@@ -143,7 +160,7 @@ final class ClusterCommand extends ClientCommand {
 
   // The node that answers may not have heard of the change yet, and be settled on the old roster.
   private boolean isDone(ClusterStatus status) {
-    List<String> ids = status.nodes().stream().map(ClusterStatus.Node::id).toList();
+    List<String> ids = ids(status);
     return status.settled() && !ids.contains(oldId) && (newId.isEmpty() || ids.contains(newId));
   }
 }

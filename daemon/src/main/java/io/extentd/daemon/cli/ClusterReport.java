@@ -27,9 +27,16 @@ final class ClusterReport {
     status.groups().forEach(group -> groups.add(row(group)));
     table(groups, report);
 
-    String verdict = status.settled() ? "settled" : "waiting for " + obstacle(status);
+    String verdict =
+        status.settled() ? "settled" + absences(status) : "waiting for " + obstacle(status);
     report.line(
         "as node " + status.node() + " sees it: " + verdict, fields -> write(status, fields));
+  }
+
+  // Nothing moves for a node that is down, so "settled" alone would pass for healthy.
+  private static String absences(ClusterStatus status) {
+    List<String> down = status.nodes().stream().filter(it -> !it.up()).map(Node::id).toList();
+    return down.isEmpty() ? "" : ", but with " + String.join(", ", down) + " down";
   }
 
   /** Names the foremost thing that keeps a cluster from being settled. */

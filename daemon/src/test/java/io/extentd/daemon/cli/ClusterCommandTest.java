@@ -89,6 +89,16 @@ class ClusterCommandTest extends WithDaemon {
   }
 
   @Test
+  void aSettledClusterStillNamesANodeThatIsDown() throws IOException {
+    Run run = start("cluster status");
+    answer(
+        FrameType.CLUSTER,
+        Answers.cluster(new ClusterStatus("a", true, MOVING.nodes(), List.of())));
+
+    assertThat(run.succeeds()).endsWith("as node a sees it: settled, but with bee down");
+  }
+
+  @Test
   void statusAsJsonIsOneLine() throws IOException {
     Run run = start("cluster status --json");
     answer(FrameType.CLUSTER, Answers.cluster(MOVING));
@@ -107,6 +117,7 @@ class ClusterCommandTest extends WithDaemon {
   @Test
   void aChangeWaitsUntilTheNewRosterIsSettled() throws IOException {
     Run run = start("cluster replace b d=[::1]:7");
+    tellStatus(true, "a", "b");
     assertThat(takeChange()).isEqualTo(new ClusterChange("d", "[::1]:7", "b"));
 
     tellStatus(true, "a");
@@ -120,9 +131,18 @@ class ClusterCommandTest extends WithDaemon {
   @Test
   void withNoWaitAChangeEndsOnceItIsRecorded() throws IOException {
     Run run = start("cluster remove b --no-wait");
+    tellStatus(true, "a", "b");
 
     assertThat(takeChange()).isEqualTo(new ClusterChange("", "", "b"));
     assertThat(run.succeeds()).singleElement().asString().startsWith("removed node b; ");
+  }
+
+  @Test
+  void aMisspeltNodeIsNotReportedAsReplaced() throws IOException {
+    Run run = start("cluster replace x d=h:1");
+    tellStatus(true, "a", "b");
+
+    assertThat(run.fails(1, "NOT_FOUND")).endsWith("its nodes are a, b");
   }
 
   @Test
