@@ -160,11 +160,11 @@ class BadInputTest extends DaemonFixture {
     Peer peer = daemon.peer().greet();
     long handle = peer.open(ORDERS, INCREASING);
     for (FrameType type : FrameType.values()) {
-      boolean hasFields = type != FrameType.HEARTBEAT && type != FrameType.SNAPSHOT;
-      if (hasFields) {
+      if (!List.of(FrameType.HEARTBEAT, FrameType.SNAPSHOT, FrameType.CLUSTER).contains(type)) {
         peer.expectError(peer.send(type, out -> out.u8(0)), ErrorCode.BAD_FRAME);
       }
     }
+    peer.expectError(peer.send(FrameType.CLUSTER, Fields.NONE), ErrorCode.UNSUPPORTED);
     Fields notUtf8 = out -> out.uuid(new UUID(0, 0)).bytes(new byte[] {(byte) 0xFF});
     peer.expectError(peer.send(FrameType.INFO, notUtf8), ErrorCode.BAD_FRAME);
     Fields longName = out -> out.uuid(new UUID(0, 0)).text("n".repeat(256));
