@@ -22,6 +22,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.function.Supplier;
 
 /** A stopped store with one file harmed, and the ways to look at what becomes of it. */
 final class DamagedStore {
@@ -34,21 +35,53 @@ final class DamagedStore {
   private final SimulatedDisk disk;
   private final ByteBuffer harmedBytes;
 
-  DamagedStore(Random random) throws IOException {
+  private DamagedStore(SimulatedDisk disk, String suffix, Supplier<Harm> harms, Random random)
+      throws IOException {
+    this.disk = disk;
+    boolean killed = !disk.exists(Specimen.ROOT.resolve("stopped"));
+    List<Path> files =
+        disk.filesUnder(Specimen.ROOT).stream().filter(f -> f.toString().endsWith(suffix)).toList();
+    file = files.get((int) (random.nextDouble() * files.size()));
+    Harm harm = harms.get();
+    harm.to(disk, file, new Random(random.nextLong()));
+    harmedBytes = disk.exists(file) ? disk.readAll(file) : null;
+    description = "%s: %s of a %s store".formatted(harm, file, killed ? "killed" : "stopped");
+  }
+
+  static DamagedStore draw(Random random) throws IOException {
     boolean killed = random.nextBoolean();
-    disk = SPECIMENS.get(killed ? 1 : 0).copyDisk();
+    String suffix = SUFFIXES.get(random.nextInt(SUFFIXES.size()));
+    return new DamagedStore(
+        intact(killed), suffix, () -> Harm.values()[random.nextInt(Harm.values().length)], random);
+  }
+
+  /** Harms one of the files whose path has this ending, in a store that stopped cleanly. */
+  static DamagedStore stopped(String suffix, Harm harm, Random random) throws IOException {
+    return new DamagedStore(intact(false), suffix, () -> harm, random);
+  }
+
+  /** As {@link #stopped}, in a store whose last chunks are in the page cache alone. */
+  static DamagedStore killedAmidSmallPuts(String suffix, Harm harm, Random random)
+      throws IOException {
+    SimulatedDisk running = intact(false);
+    SimulatedDisk left;
+    try (StoreManager store = start(running)) {
+      ExtentStore extent = store.open(Kind.CHUNKY.id(), OpenOptions.existing());
+      for (int puts = random.nextInt(10, 25); puts > 0; puts--) {
+        extent.put(new byte[100]);
+      }
+      left = running.kill();
+    }
+    return new DamagedStore(left, suffix, () -> harm, random);
+  }
+
+  private static SimulatedDisk intact(boolean killed) throws IOException {
+    SimulatedDisk disk = SPECIMENS.get(killed ? 1 : 0).copyDisk();
     if (!killed) {
       // The stop was long ago. If its mark were lost as well, a damaged journal would need repair.
       disk.syncDirectory(Specimen.ROOT);
     }
-    String suffix = SUFFIXES.get(random.nextInt(SUFFIXES.size()));
-    List<Path> files =
-        disk.filesUnder(Specimen.ROOT).stream().filter(f -> f.toString().endsWith(suffix)).toList();
-    file = files.get((int) (random.nextDouble() * files.size()));
-    Harm harm = Harm.values()[random.nextInt(Harm.values().length)];
-    harm.to(disk, file, new Random(random.nextLong()));
-    harmedBytes = disk.exists(file) ? disk.readAll(file) : null;
-    description = "%s: %s of a %s store".formatted(harm, file, killed ? "killed" : "stopped");
+    return disk;
   }
 
   private static Specimen specimen(boolean killed) {

@@ -15,6 +15,8 @@ enum Fault {
   IO_ERROR(2, Call.CREATE, Call.WRITE, Call.TRUNCATE, Call.RENAME, Call.DELETE),
   /** A write fails part of the way. */
   SHORT_WRITE(2, Call.WRITE),
+  /** A write fails once all its bytes are in, as when its thread is interrupted. Plots use it. */
+  LATE_ERROR(0, Call.WRITE),
   /** A sync fails. As on Linux, what it did not store looks clean, and a second try succeeds. */
   FAILED_SYNC(4, Call.SYNC, Call.SYNC, Call.SYNC_DIRECTORY),
   /** A read fails. */

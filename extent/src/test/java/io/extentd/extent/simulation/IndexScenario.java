@@ -51,11 +51,13 @@ final class IndexScenario implements Scenario {
           .with("bubt.zblocksize", 256)
           .with("bubt.mblocksize", 128)
           .with("bubt.vblocksize", 128);
+  private static final Map<String, Object> LOG_APART =
+      Map.of("logpath", "/log", "workingset", true, "bubt.diskpaths", "/a,/b");
   private static final List<Map<String, Object>> VARIANTS =
       List.of(
           Map.of(),
           Map.of("memstore", "mvcc", "bubt.mmap", false, "bubt.valuelog", true),
-          Map.of("logpath", "/log", "workingset", true, "bubt.diskpaths", "/a,/b"),
+          LOG_APART,
           Map.of("logpath", "", "dgm", false, "memory", "1MiB"));
 
   private record State(long sequence, NavigableMap<byte[], Entry> entries) {
@@ -92,10 +94,19 @@ final class IndexScenario implements Scenario {
   private Bogn index;
 
   IndexScenario(Random random, History history) {
+    this(VARIANTS.get(random.nextInt(VARIANTS.size())), history);
+  }
+
+  private IndexScenario(Map<String, Object> variant, History history) {
     this.history = history;
-    settings = SMALL.mixIn(Settings.of(VARIANTS.get(random.nextInt(VARIANTS.size()))));
+    settings = SMALL.mixIn(Settings.of(variant));
     logs = !settings.getString("logpath").equals("none");
     history.note("settings", settings);
+  }
+
+  /** Returns one whose log has a folder of its own, which no sync of the others covers. */
+  static IndexScenario withLogApart(History history) {
+    return new IndexScenario(LOG_APART, history);
   }
 
   @Override
@@ -179,7 +190,7 @@ final class IndexScenario implements Scenario {
     }
   }
 
-  private void write() {
+  void write() {
     boolean direct = random.nextBoolean();
     List<Mutation> mutations = drawMutations(direct);
     NavigableMap<byte[], Entry> entries = new TreeMap<>(current.entries);
@@ -240,17 +251,29 @@ final class IndexScenario implements Scenario {
   }
 
   private void commit() {
-    history.note("commit", current.sequence);
-    possible.add(current);
-    CompletableFuture<Void> done = index.commit(current.applicationData());
+    CompletableFuture<Void> done = startCommit();
     if (random.nextBoolean()) {
-      ExtentException.await(done);
-      possible.removeIf(state -> state.sequence < current.sequence);
-      assertArrayEquals(current.applicationData(), index.applicationData());
+      awaitCommit(done);
       if (random.nextInt(5) == 0) {
         index.compact(random.nextBoolean());
       }
     }
+  }
+
+  void commitAndWait() {
+    awaitCommit(startCommit());
+  }
+
+  private CompletableFuture<Void> startCommit() {
+    history.note("commit", current.sequence);
+    possible.add(current);
+    return index.commit(current.applicationData());
+  }
+
+  private void awaitCommit(CompletableFuture<Void> done) {
+    ExtentException.await(done);
+    possible.removeIf(state -> state.sequence < current.sequence);
+    assertArrayEquals(current.applicationData(), index.applicationData());
   }
 
   private void discard() {

@@ -68,6 +68,10 @@ final class Life {
     heldBack.add(Trigger.crashSoon(new Random(aimSeed)));
   }
 
+  void plan(Trigger trigger) {
+    triggers.add(trigger);
+  }
+
   /** Lets a crash strike within the next calls, if faults are planned. */
   void aim() {
     aiming = true;
@@ -191,6 +195,7 @@ final class Life {
       case FULL_DISK -> fill(disk, trigger.random);
       case NO_ROOM -> throw new DiskFullException(path);
       case SHORT_WRITE -> throw new SimulatedDisk.ShortWrite(trigger.random.nextDouble());
+      case LATE_ERROR -> throw new SimulatedDisk.ShortWrite(1);
       case FAILED_SYNC -> failSync(call, path, trigger.random);
       default -> throw new IOException("Input/output error");
     }

@@ -66,18 +66,19 @@ final class RepairScenario implements Scenario {
       }
       boolean finished = damaged == null || (mended && cacheLost);
       cacheLost = false;
-      return finished ? damageAnother() : left.kill();
+      return finished ? take(DamagedStore.draw(harms), harms.nextInt(3) == 0) : left.kill();
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
   }
 
-  private SimulatedDisk damageAnother() throws IOException {
-    damaged = new DamagedStore(harms);
+  /** Turns to another store, and returns its disk. It is repaired if that is wanted or needed. */
+  SimulatedDisk take(DamagedStore next, boolean repairWanted) throws IOException {
+    damaged = next;
     SimulatedDisk trial = damaged.copyDisk();
     holed = DamagedStore.verify(trial).stream().anyMatch(Finding.LostChanges.class::isInstance);
     boolean holdsMessages = damaged.file.toString().matches(".*\\.(chunk|bubt)");
-    byRepair = harms.nextInt(3) == 0 || holed || holdsMessages;
+    byRepair = repairWanted || holed || holdsMessages;
     history.note(byRepair ? "to repair" : "to start", damaged);
     if (byRepair) {
       DamagedStore.tool(trial).repair(finding -> {});

@@ -18,9 +18,16 @@ import org.agrona.collections.Hashing;
 
 /**
  * The run of one seed: a scenario goes through one {@link Life} after another, each on the disk
- * that the last one left, until the power has been cut often enough. Not thread-safe.
+ * that the last one left, until the power has been cut often enough or its {@link Plot} ends. Not
+ * thread-safe.
  */
 final class Simulation {
+  /** How a life of a plot ends. */
+  enum Ending {
+    KILL,
+    POWER_CUT
+  }
+
   static final int POWER_CUTS = 10;
 
   private static final int[] MOST_STEPS = {2, 8, 16, 16, 40};
@@ -31,21 +38,21 @@ final class Simulation {
   private final Random random;
   private final Suspect suspect;
   private final History history;
-  private final Scenario scenario;
+  private Scenario scenario;
   private SimulatedDisk disk = new SimulatedDisk();
   private int powerCuts;
+  private boolean strayed;
 
   Simulation(long seed, Counts counts, Suspect suspect) {
     this.seed = seed;
     this.suspect = suspect;
     random = new Random(Hashing.hash(seed));
     history = new History(counts);
-    scenario = Subject.of(seed).scenario(new Random(random.nextLong()), history);
   }
 
   /** Runs the seed, and returns what went wrong. One that hangs is left behind on its thread. */
   Optional<Throwable> run() throws InterruptedException {
-    FutureTask<Void> task = new FutureTask<>(this::liveAll, null);
+    FutureTask<Void> task = new FutureTask<>(this::play);
     Thread thread = new Thread(task, "caller");
     thread.setDaemon(true);
     thread.start();
@@ -74,8 +81,60 @@ final class Simulation {
         failure);
   }
 
+  private Void play() throws IOException {
+    Random draws = new Random(random.nextLong());
+    Optional<Plot> plot = Plot.of(seed);
+    if (plot.isPresent()) {
+      plot.get().play(this, draws, history);
+      // To stray is no failure of the product, and must not pass for the loss of a sync.
+      history.count((strayed ? "plots that strayed: " : "plots played: ") + plot.get());
+    } else {
+      begin(Subject.of(seed).scenario(draws, history));
+      liveAll();
+    }
+    return null;
+  }
+
+  void begin(Scenario chosen) {
+    begin(chosen, chosen.prepare(disk));
+  }
+
+  void begin(Scenario chosen, SimulatedDisk prepared) {
+    scenario = chosen;
+    disk = prepared;
+  }
+
+  /** Runs one life of a plot, with no fault but its end. */
+  void act(Ending ending, Runnable... steps) {
+    act(new Life(disk, new Random(random.nextLong()), history), ending, steps);
+  }
+
+  /** Runs one life of a plot, which goes on past a step that the fault fails. */
+  void act(Trigger fault, Ending ending, Runnable... steps) {
+    Life life = new Life(disk, new Random(random.nextLong()), history);
+    life.plan(fault);
+    act(life, ending, steps);
+    strayed |= !fault.hasStruck();
+  }
+
+  private void act(Life life, Ending ending, Runnable... steps) {
+    live(life, () -> Arrays.stream(steps).forEach(step -> attempt(life, step)), true);
+    history.note("the life ends by", ending);
+    if (ending == Ending.POWER_CUT || life.syncFailed()) {
+      scenario.loseCache();
+    }
+    disk = scenario.prepare(ending == Ending.KILL ? disk.kill() : disk.reboot(random));
+  }
+
+  private static void attempt(Life life, Runnable step) {
+    try {
+      step.run();
+    } catch (ExtentException e) {
+      life.excuse(e);
+    }
+  }
+
   private void liveAll() {
-    disk = scenario.prepare(disk);
     while (powerCuts < POWER_CUTS) {
       // Each life has draws of its own, so that one more or less does not change all the later.
       Life life = new Life(disk, new Random(random.nextLong()), history);
@@ -83,21 +142,22 @@ final class Simulation {
       life.planFaults(scenario.targets(), steps);
       int ending = random.nextInt(100);
       boolean crashes = ending < 92;
-      live(life, steps, crashes);
+      live(life, () -> work(life, steps), crashes);
       restart(life, crashes ? ending < 62 : ending < 96, new Random(random.nextLong()));
     }
     disk.setCapacityBytes(Long.MAX_VALUE);
-    live(new Life(disk, random, history), 2, false);
+    Life last = new Life(disk, random, history);
+    live(last, () -> work(last, 2), false);
   }
 
-  private void live(Life life, int steps, boolean crashes) {
+  private void live(Life life, Runnable work, boolean crashes) {
     disk.ignoreSyncs(() -> suspect.ignoresSyncIn(life));
     try {
       scenario.open(life);
       life.recovered();
       scenario.checkRecovery();
       history.count("recoveries checked");
-      work(life, steps);
+      work.run();
       if (crashes) {
         life.crash("between requests");
         scenario.lookBeforeDying();

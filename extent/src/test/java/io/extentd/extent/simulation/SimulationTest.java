@@ -21,6 +21,7 @@ class SimulationTest {
   /** They reach what one seed in thousands does, such as a repair that is killed at its end. */
   static final long[] RARE_SEEDS = {208, 660, 2108, 3424, 4267, 5478, 9674};
 
+  private static final int SEEDS_A_PLOT = 4;
   private static final int MOST_REPLAYS = 500;
   private static final int MOST_FAILURES = 20;
   private static final Long REPLAYED = Long.getLong("seed");
@@ -34,7 +35,9 @@ class SimulationTest {
     long cuts = CUTS == null ? USUAL_CUTS : CUTS;
     return LongStream.concat(
         LongStream.rangeClosed(first, first + (cuts - 1) / Simulation.POWER_CUTS),
-        CUTS == null ? LongStream.of(RARE_SEEDS) : LongStream.empty());
+        CUTS == null
+            ? LongStream.concat(LongStream.of(RARE_SEEDS), Plot.seeds(SEEDS_A_PLOT))
+            : LongStream.empty());
   }
 
   // Each seed has a time limit of its own.
@@ -67,6 +70,7 @@ class SimulationTest {
     Stream<String> events =
         Stream.of(
                 Arrays.stream(Fault.values()).skip(1).map(fault -> "faults: " + fault),
+                Arrays.stream(Plot.values()).map(plot -> "plots played: " + plot),
                 Stream.of("extentd-commit", "extentd-checkpoint", "bogn-flush", "bogn-merge")
                     .map(thread -> "crashes in a call by " + thread),
                 Stream.of("put", "purge", "delete", "commit")

@@ -28,9 +28,12 @@ class SyncRemovalCheck {
   private static final int MOST_SEEDS = Integer.getInteger("seeds", 2000);
 
   private static final int SCOUTING_SEEDS = 100;
+  private static final int SCOUTING_SEEDS_A_PLOT = 10;
 
   /** So many runs are as in the ordinary simulation. The later ones aim crashes at the sync. */
   private static final int UNAIMED_RUNS = 30;
+
+  private static final int SEEDS_A_PLOT = 200;
 
   private static final int MOST_REPLAYS = 20;
 
@@ -44,20 +47,22 @@ class SyncRemovalCheck {
           "Segments.make: sync", FOR_SPEED,
           "CommitLoop.run: sync", "it stores the witness, which tells damage from a torn tail");
 
-  /** For each subject, the lines by way of which it has synced. */
-  private static final Map<Subject, Set<SyncSite.Line>> REACHED = new ConcurrentHashMap<>();
+  /** For each subject and each plot, the lines by way of which it has synced. */
+  private static final Map<Enum<?>, Set<SyncSite.Line>> REACHED = new ConcurrentHashMap<>();
 
   @BeforeAll
   @Timeout(value = 1, unit = TimeUnit.DAYS)
   static void scout() throws Exception {
     Stream<Simulation> scouts =
-        LongStream.range(0, SCOUTING_SEEDS).mapToObj(SyncRemovalCheck::scouting);
+        LongStream.concat(LongStream.range(0, SCOUTING_SEEDS), Plot.seeds(SCOUTING_SEEDS_A_PLOT))
+            .mapToObj(SyncRemovalCheck::scouting);
     assertThat(Campaign.run(scouts, 1)).isEmpty();
   }
 
   private static Simulation scouting(long seed) {
+    Enum<?> kind = Plot.of(seed).<Enum<?>>map(plot -> plot).orElse(Subject.of(seed));
     Set<SyncSite.Line> lines =
-        REACHED.computeIfAbsent(Subject.of(seed), subject -> ConcurrentHashMap.newKeySet());
+        REACHED.computeIfAbsent(kind, absent -> ConcurrentHashMap.newKeySet());
     BooleanSupplier noting =
         () -> {
           lines.addAll(SyncSite.stack());
@@ -93,7 +98,12 @@ class SyncRemovalCheck {
             new Suspect(site::isOnStack, true, Arrays.binarySearch(seeds, seed) >= UNAIMED_RUNS);
 
     LongStream tried =
-        LongStream.concat(LongStream.of(SimulationTest.RARE_SEEDS), LongStream.of(seeds));
+        Stream.of(
+                LongStream.of(SimulationTest.RARE_SEEDS),
+                LongStream.of(seeds).limit(UNAIMED_RUNS),
+                Plot.seeds(SEEDS_A_PLOT).filter(seed -> plotComesBy(seed, site)),
+                LongStream.of(seeds).skip(UNAIMED_RUNS))
+            .reduce(LongStream.empty(), LongStream::concat);
     List<Campaign.Failure> failures =
         Campaign.run(tried.mapToObj(s -> simulation(s, suspects.apply(s))), 1);
 
@@ -107,6 +117,10 @@ class SyncRemovalCheck {
     System.out.printf(
         "%-52s caught by seed %d, %s: %.100s%n",
         site, seed, replay(seed, suspects.apply(seed)), cause.getMessage());
+  }
+
+  private static boolean plotComesBy(long seed, SyncSite site) {
+    return REACHED.get(Plot.of(seed).orElseThrow()).contains(site.line());
   }
 
   private static Simulation simulation(long seed, Suspect suspect) {

@@ -3,8 +3,11 @@ package io.extentd.extent.simulation;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Queue;
 import java.util.Random;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 
 /**
  * A fault that waits for its call: such as the third sync of a chunk. Counting only calls of one
@@ -17,13 +20,21 @@ final class Trigger {
   /** For the details of the fault. */
   final Random random;
 
+  private record Cue(Call call, String suffix) {}
+
+  private final Queue<Cue> cues = new ConcurrentLinkedQueue<>();
   private final List<Call> calls;
-  private final String target;
+  private final Predicate<String> target;
   private final boolean waitsForRecovery;
   private final AtomicInteger callsToPass;
 
   private Trigger(
-      Fault fault, List<Call> calls, String target, boolean late, int mostCalls, Random random) {
+      Fault fault,
+      List<Call> calls,
+      Predicate<String> target,
+      boolean late,
+      int mostCalls,
+      Random random) {
     this.fault = fault;
     this.calls = calls;
     this.target = target;
@@ -39,7 +50,7 @@ final class Trigger {
     return new Trigger(
         fault,
         anyCall ? fault.calls : List.of(drawCall(fault, random)),
-        anyFile ? "" : targets.get(random.nextInt(targets.size())),
+        containing(anyFile ? "" : targets.get(random.nextInt(targets.size()))),
         random.nextInt(4) > 0,
         (anyCall ? 3 : 1) * (anyFile ? 3 : 1) << random.nextInt(4),
         random);
@@ -47,12 +58,38 @@ final class Trigger {
 
   /** Draws a crash at any of about so many calls after the recovery. */
   static Trigger crashWithin(int calls, Random random) {
-    return new Trigger(Fault.CRASH, Fault.CRASH.calls, "", true, calls, random);
+    return new Trigger(Fault.CRASH, Fault.CRASH.calls, path -> true, true, calls, random);
   }
 
   /** Draws a crash that most often comes within a few calls, and sometimes after hundreds. */
   static Trigger crashSoon(Random random) {
-    return new Trigger(Fault.CRASH, Fault.CRASH.calls, "", false, 4 << random.nextInt(7), random);
+    return new Trigger(
+        Fault.CRASH, Fault.CRASH.calls, path -> true, false, 4 << random.nextInt(7), random);
+  }
+
+  /** Returns one for the first such call to a path with this ending. */
+  static Trigger at(Fault fault, Call call, String suffix, Random random) {
+    return new Trigger(
+        fault,
+        List.of(call),
+        path -> path.endsWith(suffix),
+        false,
+        0,
+        new Random(random.nextLong()));
+  }
+
+  /** Makes it wait for one more call first, which follows those that it waits for already. */
+  Trigger after(Call call, String suffix) {
+    cues.add(new Cue(call, suffix));
+    return this;
+  }
+
+  boolean hasStruck() {
+    return callsToPass.get() < 0;
+  }
+
+  private static Predicate<String> containing(String part) {
+    return path -> path.contains(part);
   }
 
   /** Most is in doubt just before a sync, so those are drawn more often. */
@@ -63,6 +100,13 @@ final class Trigger {
   }
 
   boolean strikes(Call call, Path path, boolean recovered) {
+    Cue cue = cues.peek();
+    if (cue != null) {
+      if (cue.call == call && path.toString().endsWith(cue.suffix)) {
+        cues.remove(cue);
+      }
+      return false;
+    }
     return calls.contains(call) && isDue(path, recovered);
   }
 
@@ -72,7 +116,7 @@ final class Trigger {
 
   private boolean isDue(Path path, boolean recovered) {
     return (recovered || !waitsForRecovery)
-        && path.toString().contains(target)
+        && target.test(path.toString())
         && callsToPass.getAndDecrement() == 0;
   }
 }

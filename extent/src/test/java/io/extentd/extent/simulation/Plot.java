@@ -1,0 +1,127 @@
+package io.extentd.extent.simulation;
+
+import static io.extentd.extent.simulation.Simulation.Ending.KILL;
+import static io.extentd.extent.simulation.Simulation.Ending.POWER_CUT;
+
+import io.extentd.extent.Harm;
+import io.extentd.extent.io.SimulatedDisk.Call;
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.LongStream;
+
+/**
+ * A history of faults that chance hardly ever draws. It fixes where they strike and how each life
+ * ends. Its seed draws the data and what a power cut keeps, and the scenario's model is the judge.
+ */
+enum Plot {
+  /**
+   * The first manifest is in the page cache alone, under the spare's name, because its sync failed.
+   * The next start makes it the manifest, and then the power goes.
+   */
+  FIRST_MANIFEST_FAILS_TO_SYNC {
+    @Override
+    void play(Simulation run, Random random, History history) {
+      IndexScenario index = IndexScenario.withLogApart(history);
+      run.begin(index);
+      run.act(Trigger.at(Fault.FAILED_SYNC, Call.SYNC, ".spare", random), KILL, index::write);
+      run.act(POWER_CUT);
+      run.act(KILL);
+    }
+  },
+
+  /**
+   * A write is refused though its record is whole, and a commit removes that file of the log. The
+   * next start shows that the write is not there, so a power cut must not bring it back.
+   */
+  LOG_OF_A_REFUSED_WRITE_IS_REMOVED {
+    @Override
+    void play(Simulation run, Random random, History history) {
+      IndexScenario index = IndexScenario.withLogApart(history);
+      run.begin(index);
+      run.act(KILL, index::write, index::commitAndWait);
+      Trigger firstRecord =
+          Trigger.at(Fault.LATE_ERROR, Call.WRITE, ".log", random).after(Call.SYNC, ".log");
+      run.act(firstRecord, KILL, index::write, index::commitAndWait);
+      run.act(POWER_CUT);
+      run.act(KILL);
+    }
+  },
+
+  /**
+   * A start renames a damaged checkpoint, and gives its name to a new one. The power goes, and may
+   * keep the second renaming alone.
+   */
+  NEW_CHECKPOINT_TAKES_THE_NAME_OF_A_DAMAGED_ONE {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      DamagedStore damaged = DamagedStore.stopped("/checkpoint", Harm.LAST_BIT, random);
+      run.begin(mending, mending.take(damaged, false));
+      Trigger renamed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "", random)
+              .after(Call.RENAME, "/checkpoint.tmp");
+      run.act(renamed, POWER_CUT, mending::step);
+      run.act(KILL, mending::step);
+    }
+  },
+
+  /**
+   * A killed store loses a segment of its journal. A repair saves that segment's batches from
+   * chunks that were never synced, and then the power goes.
+   */
+  REPAIR_SAVES_UNSYNCED_BATCHES {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      DamagedStore damaged = DamagedStore.killedAmidSmallPuts(".journal", Harm.EMPTIED, random);
+      run.begin(mending, mending.take(damaged, true));
+      run.act(POWER_CUT, mending::step);
+    }
+  },
+
+  /**
+   * A repair ends at the sync of a chunk whose header it has mended. The next finds no damage in
+   * the page cache and says so, and then the power goes.
+   */
+  REPAIR_ENDS_AT_A_MENDED_HEADER {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      DamagedStore damaged = DamagedStore.stopped(".chunk", Harm.BIT_IN_PREAMBLE, random);
+      run.begin(mending, mending.take(damaged, true));
+      Fault fault = random.nextBoolean() ? Fault.CRASH : Fault.FAILED_SYNC;
+      run.act(Trigger.at(fault, Call.SYNC, ".chunk", random), KILL, mending::step);
+      run.act(POWER_CUT, mending::step);
+    }
+  };
+
+  /** Beyond the seeds of any campaign. Each plot has the next thousand. */
+  private static final long FIRST_SEED = 1_000_000_000_000L;
+
+  private static final int SEEDS_EACH = 1000;
+
+  static Optional<Plot> of(long seed) {
+    long index = Math.floorDiv(seed - FIRST_SEED, SEEDS_EACH);
+    return Arrays.stream(values()).filter(plot -> plot.ordinal() == index).findAny();
+  }
+
+  /** Returns so many seeds of each plot, which take turns. */
+  static LongStream seeds(int each) {
+    return LongStream.range(0, each)
+        .flatMap(take -> Arrays.stream(values()).mapToLong(plot -> plot.firstSeed() + take));
+  }
+
+  private long firstSeed() {
+    return FIRST_SEED + (long) SEEDS_EACH * ordinal();
+  }
+
+  abstract void play(Simulation run, Random random, History history) throws IOException;
+
+  @Override
+  public String toString() {
+    return name().toLowerCase(Locale.ROOT).replace('_', ' ');
+  }
+}
