@@ -13,8 +13,6 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -84,7 +82,7 @@ public final class BackupFolder implements Closeable {
     Path parent = folder.getParent();
     if (parent != null && !Files.isDirectory(folder)) {
       createDurably(parent);
-      Files.createDirectories(folder, permissions(folder, "rwx------"));
+      Files.createDirectories(folder, OwnerOnly.folder(folder));
       sync(parent);
     }
   }
@@ -97,7 +95,7 @@ public final class BackupFolder implements Closeable {
     if (folders.add(folder)) {
       createDurably(folder);
     }
-    file = FileChannel.open(path, Set.of(WRITE, CREATE_NEW), permissions(path, "rw-------"));
+    file = FileChannel.open(path, Set.of(WRITE, CREATE_NEW), OwnerOnly.file(path));
   }
 
   void append(ByteBuffer bytes) throws IOException {
@@ -144,13 +142,5 @@ public final class BackupFolder implements Closeable {
     try (FileChannel channel = FileChannel.open(folder, READ)) {
       channel.force(true);
     }
-  }
-
-  private static FileAttribute<?>[] permissions(Path path, String modes) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix")
-        ? new FileAttribute<?>[] {
-          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(modes))
-        }
-        : new FileAttribute<?>[0];
   }
 }

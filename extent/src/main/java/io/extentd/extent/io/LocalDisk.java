@@ -3,6 +3,7 @@ package io.extentd.extent.io;
 import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.extentd.backup.OwnerOnly;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.SyncFailedException;
@@ -49,7 +50,7 @@ final class LocalDisk implements Disk {
   @Override
   public boolean createDirectory(Path directory) throws IOException {
     try {
-      Files.createDirectory(directory, LocalFile.permissions(directory, "rwx------"));
+      Files.createDirectory(directory, OwnerOnly.folder(directory));
       return true;
     } catch (IOException e) {
       if (!Files.isDirectory(directory)) {

@@ -5,6 +5,7 @@ import static java.nio.file.StandardOpenOption.READ;
 import static java.nio.file.StandardOpenOption.TRUNCATE_EXISTING;
 import static java.nio.file.StandardOpenOption.WRITE;
 
+import io.extentd.backup.OwnerOnly;
 import java.io.IOException;
 import java.io.InterruptedIOException;
 import java.io.SyncFailedException;
@@ -15,8 +16,6 @@ import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
-import java.nio.file.attribute.FileAttribute;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
 import org.agrona.BufferUtil;
 
@@ -58,15 +57,7 @@ final class LocalFile implements DiskFile {
 
   /** Opens a file that, if it is new, only its owner can use, whatever the umask. */
   static FileChannel createPrivate(Path path, OpenOption... options) throws IOException {
-    return FileChannel.open(path, Set.of(options), permissions(path, "rw-------"));
-  }
-
-  static FileAttribute<?>[] permissions(Path path, String modes) {
-    return path.getFileSystem().supportedFileAttributeViews().contains("posix")
-        ? new FileAttribute<?>[] {
-          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(modes))
-        }
-        : new FileAttribute<?>[0];
+    return FileChannel.open(path, Set.of(options), OwnerOnly.file(path));
   }
 
   /** Java does not expose errno, so a full disk is known by the C library's words for it. */
