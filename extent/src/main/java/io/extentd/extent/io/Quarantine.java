@@ -49,6 +49,11 @@ public final class Quarantine {
     return Optional.of(aside);
   }
 
+  /** Returns the name under which a file is kept the first time that it is set aside. */
+  public static String firstName(String name) {
+    return name + SUFFIX;
+  }
+
   private static Path freePath(Disk disk, Path file) throws IOException {
     Path aside = file.resolveSibling(file.getFileName() + SUFFIX);
     for (int number = 2; disk.exists(aside); number++) {

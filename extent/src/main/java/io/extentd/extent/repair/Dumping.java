@@ -12,7 +12,6 @@ import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalSalvage;
 import io.extentd.extent.journal.Segments;
 import io.extentd.extent.repair.StoreDump.Part;
-import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.CommandFormat;
 import io.extentd.extent.state.StateMachine;
@@ -56,7 +55,7 @@ final class Dumping {
       List<StoredExtent> extents = selected(store);
       store.extents().forEach(extent -> ids.put(extent.serial(), extent.id()));
       if (begin(Part.EXTENTS)) {
-        extents.forEach(extent -> showExtent(store.machine, extent));
+        extents.forEach(extent -> showExtent(store, extent));
       }
       if (begin(Part.FILES)) {
         showFiles(store.machine::isLive);
@@ -122,16 +121,8 @@ final class Dumping {
     return wanted;
   }
 
-  private void showExtent(StateMachine machine, StoredExtent extent) {
-    try {
-      // A crash may have come between a purge and its count.
-      if (extent.contents() instanceof RockstorContents c && c.settledEnd() != c.floor()) {
-        machine.apply(
-            new Command.Settle(extent.serial(), c.settledEnd(), c.floor(), c.countUnsettled()));
-      }
-    } catch (DamageException e) {
-      tell(Finding.Damage.of(e));
-    }
+  private void showExtent(Salvaged store, StoredExtent extent) {
+    store.settle(extent, this::tell);
     listener.extent(extent.info(), extent.consumers());
   }
 

@@ -66,7 +66,7 @@ final class Mending {
     Disk disk = folder.disk();
     Set<String> names = Set.copyOf(disk.list(folder.chunks()));
     for (String name : names) {
-      if (name.endsWith(".chunk") && names.contains(name + ".damaged")) {
+      if (name.endsWith(".chunk") && names.contains(Quarantine.firstName(name))) {
         try (DiskFile chunk = disk.open(folder.chunks().resolve(name), Disk.Mode.WRITE)) {
           ByteBuffer start = Buffers.heap(DiskFile.BLOCK_BYTES);
           chunk.read(start, 0);

@@ -6,7 +6,6 @@ import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.commit.CheckpointFiles;
 import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.commit.StoreConfig;
-import io.extentd.extent.engine.Contents;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.journal.JournalSalvage;
 import io.extentd.extent.journal.Segments;
@@ -14,6 +13,7 @@ import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.settings.Settings;
 import io.extentd.extent.state.Checkpoint;
+import io.extentd.extent.state.Command;
 import io.extentd.extent.state.StateMachine;
 import io.extentd.extent.state.StoredExtent;
 import java.io.IOException;
@@ -94,19 +94,25 @@ final class Salvaged implements AutoCloseable {
     return machine.catalog().after(null);
   }
 
+  /** Settles every extent that can be, and sums them up. */
   StoreRepair.Summary summary(boolean damaged) {
-    long messages = extents().stream().mapToLong(extent -> messages(extent.contents())).sum();
+    extents().forEach(extent -> settle(extent, toldAlready -> {}));
+    long messages = extents().stream().mapToLong(extent -> extent.contents().messages()).sum();
     return new StoreRepair.Summary(machine.catalog().size(), messages, damaged);
   }
 
-  /** Leaves out what a purge has removed, and only the next start would take off the tally. */
-  private static long messages(Contents contents) {
+  /**
+   * Takes off an extent's tally what a purge has removed, as the next start would: a crash may have
+   * come between the two. If damage prevents the count, the tally stays.
+   */
+  void settle(StoredExtent extent, Consumer<Finding> findings) {
     try {
-      return contents instanceof RockstorContents c && c.settledEnd() != c.floor()
-          ? c.messages() - c.countUnsettled().messages()
-          : contents.messages();
-    } catch (DamageException toldAlready) {
-      return contents.messages();
+      if (extent.contents() instanceof RockstorContents c && c.settledEnd() != c.floor()) {
+        machine.apply(
+            new Command.Settle(extent.serial(), c.settledEnd(), c.floor(), c.countUnsettled()));
+      }
+    } catch (DamageException e) {
+      findings.accept(Finding.Damage.of(e));
     }
   }
 
