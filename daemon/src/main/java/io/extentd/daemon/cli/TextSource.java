@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_16BE;
 import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.extentd.daemon.text.ByteOrderMark;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.CharBuffer;
@@ -11,8 +12,7 @@ import java.nio.charset.Charset;
 import java.nio.charset.CharsetDecoder;
 import java.nio.charset.CoderResult;
 import java.util.Arrays;
-import java.util.HexFormat;
-import java.util.List;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,21 +21,6 @@ import org.jspecify.annotations.Nullable;
  */
 final class TextSource implements ByteSource {
   private static final int BUFFER_BYTES = 64 << 10;
-
-  private record Mark(byte[] bytes, String charset) {
-    Mark(String hex, String charset) {
-      this(HexFormat.of().parseHex(hex), charset);
-    }
-  }
-
-  // UTF-32LE's mark starts with UTF-16LE's, so it is tried first.
-  private static final List<Mark> MARKS =
-      List.of(
-          new Mark("efbbbf", "UTF-8"),
-          new Mark("fffe0000", "UTF-32LE"),
-          new Mark("0000feff", "UTF-32BE"),
-          new Mark("fffe", "UTF-16LE"),
-          new Mark("feff", "UTF-16BE"));
 
   private final ByteSource source;
   private final ByteBuffer raw = ByteBuffer.allocate(BUFFER_BYTES).limit(0);
@@ -72,11 +57,10 @@ final class TextSource implements ByteSource {
   }
 
   private Charset detect() {
-    for (Mark mark : MARKS) {
-      if (startsWith(mark.bytes())) {
-        raw.position(mark.bytes().length);
-        return Charset.forName(mark.charset());
-      }
+    Optional<ByteOrderMark> mark = ByteOrderMark.find(this::startsWith);
+    if (mark.isPresent()) {
+      raw.position(mark.get().length());
+      return mark.get().charset();
     }
     if (startsWithWideLine(ByteOrder.LITTLE_ENDIAN)) {
       return UTF_16LE;

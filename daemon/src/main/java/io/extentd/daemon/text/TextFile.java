@@ -46,14 +46,20 @@ public final class TextFile {
   /** Goes by the mark, or else by the zeros of the first character, which is ASCII. */
   private static Charset charsetOf(byte[] bytes) {
     String start = HexFormat.of().formatHex(bytes, 0, Math.min(bytes.length, 4));
-    if (start.matches("fffe0000|..000000")) {
+    return ByteOrderMark.find(mark -> start.startsWith(HexFormat.of().formatHex(mark)))
+        .map(ByteOrderMark::charset)
+        .orElseGet(() -> charsetByZeros(start));
+  }
+
+  private static Charset charsetByZeros(String startHex) {
+    if (startHex.matches("..000000")) {
       return Charset.forName("UTF-32LE");
-    } else if (start.startsWith("0000")) {
+    } else if (startHex.startsWith("0000")) {
       return Charset.forName("UTF-32BE");
-    } else if (start.matches("(fffe|..00).*")) {
+    } else if (startHex.matches("..00.*")) {
       return StandardCharsets.UTF_16LE;
     }
-    return start.matches("(feff|00).*") ? StandardCharsets.UTF_16BE : UTF_8;
+    return startHex.startsWith("00") ? StandardCharsets.UTF_16BE : UTF_8;
   }
 
   private static ExtentException invalid(String detail) {
