@@ -37,6 +37,9 @@
     </chronicle.jvm.flags>
     <recent.jvm.flags/>
 
+    <!-- A short test does not repay the optimizing compiler, which takes a core from the others. -->
+    <test.jit.flags>-XX:TieredStopAtLevel=1</test.jit.flags>
+
     <!-- No one release of google-java-format runs on both Java 17 and 25. -->
     <formatter.version>1.28.0</formatter.version>
     <ratis.version>3.2.0</ratis.version>
@@ -146,7 +149,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.6.1</version>
           <configuration>
-            <argLine>-Xmx1g -XX:+UseSerialGC ${chronicle.jvm.flags} ${recent.jvm.flags}</argLine>
+            <argLine>-Xmx1g -XX:+UseSerialGC ${test.jit.flags} ${chronicle.jvm.flags} ${recent.jvm.flags}</argLine>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <systemPropertyVariables>
               <io.netty.leakDetection.level>paranoid</io.netty.leakDetection.level>

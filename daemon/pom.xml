@@ -152,7 +152,7 @@
         <!-- These tests spend much of their time waiting for syncs and sockets. -->
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
-          <forkCount>2</forkCount>
+          <forkCount>3</forkCount>
         </configuration>
       </plugin>
       <plugin>
@@ -161,6 +161,7 @@
         <version>3.6.1</version>
         <configuration>
           <argLine>-Xmx512m -XX:+UseSerialGC -XX:TieredStopAtLevel=1 ${recent.jvm.flags}</argLine>
+          <forkCount>2</forkCount>
           <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
           <systemPropertyVariables>
             <extentd.launcher>${maven.multiModuleProjectDirectory}/bin/extentd</extentd.launcher>

@@ -13,6 +13,11 @@
   <artifactId>extentd-extent</artifactId>
   <description>The store, usable as an embedded library.</description>
 
+  <properties>
+    <!-- The optimizing compiler stays on here, since its reorderings can expose a race. -->
+    <test.jit.flags/>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.extentd</groupId>
@@ -63,6 +68,13 @@
 
   <build>
     <plugins>
+      <plugin>
+        <!-- Many of these tests wait for the store's periodic work. -->
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <forkCount>3</forkCount>
+        </configuration>
+      </plugin>
       <plugin>
         <!-- The daemon's tests run the examples of their docs with the class that is here. -->
         <artifactId>maven-jar-plugin</artifactId>

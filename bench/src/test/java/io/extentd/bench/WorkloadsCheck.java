@@ -26,9 +26,12 @@ import org.junit.jupiter.api.parallel.ExecutionMode;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Runs every workload at a tiny size on a real daemon, and judges no figure. */
+/**
+ * Runs every workload at a tiny size on a real daemon, and judges no figure. It starts dozens of
+ * JVMs, so it runs only when named, as CI does.
+ */
 @Execution(ExecutionMode.CONCURRENT)
-class WorkloadsTest {
+class WorkloadsCheck {
   // Each from a list of its own, because the index workloads of one list share their data.
   static Stream<Named<Workload>> workloads() {
     Size size = new Size(1000, OptionalLong.empty());
