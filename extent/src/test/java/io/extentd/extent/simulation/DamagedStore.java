@@ -29,35 +29,46 @@ final class DamagedStore {
   private static final List<Specimen> SPECIMENS = List.of(specimen(false), specimen(true));
   private static final List<String> SUFFIXES =
       List.of(".chunk", ".chunk", ".bubt", ".journal", ".journal", "manifest", "checkpoint", "");
+  private static final int SEGMENT_HEADER_BYTES = 40;
 
   final Path file;
   private final String description;
   private final SimulatedDisk disk;
   private final ByteBuffer harmedBytes;
 
-  private DamagedStore(SimulatedDisk disk, String suffix, Supplier<Harm> harms, Random random)
-      throws IOException {
+  private DamagedStore(SimulatedDisk disk, Path file, Object harm) throws IOException {
     this.disk = disk;
-    boolean killed = !disk.exists(Specimen.ROOT.resolve("stopped"));
-    List<Path> files =
-        disk.filesUnder(Specimen.ROOT).stream().filter(f -> f.toString().endsWith(suffix)).toList();
-    file = files.get((int) (random.nextDouble() * files.size()));
+    this.file = file;
+    harmedBytes = disk.exists(file) ? disk.readAll(file) : null;
+    boolean stopped = disk.exists(Specimen.ROOT.resolve("stopped"));
+    description = "%s: %s of a %s store".formatted(harm, file, stopped ? "stopped" : "killed");
+  }
+
+  private static DamagedStore harm(
+      SimulatedDisk disk, String suffix, Supplier<Harm> harms, Random random) throws IOException {
+    List<Path> files = files(disk, suffix);
+    Path file = files.get((int) (random.nextDouble() * files.size()));
     Harm harm = harms.get();
     harm.to(disk, file, new Random(random.nextLong()));
-    harmedBytes = disk.exists(file) ? disk.readAll(file) : null;
-    description = "%s: %s of a %s store".formatted(harm, file, killed ? "killed" : "stopped");
+    return new DamagedStore(disk, file, harm);
+  }
+
+  private static List<Path> files(SimulatedDisk disk, String suffix) {
+    return disk.filesUnder(Specimen.ROOT).stream()
+        .filter(f -> f.toString().endsWith(suffix))
+        .toList();
   }
 
   static DamagedStore draw(Random random) throws IOException {
     boolean killed = random.nextBoolean();
     String suffix = SUFFIXES.get(random.nextInt(SUFFIXES.size()));
-    return new DamagedStore(
+    return harm(
         intact(killed), suffix, () -> Harm.values()[random.nextInt(Harm.values().length)], random);
   }
 
   /** Harms one of the files whose path has this ending, in a store that stopped cleanly. */
   static DamagedStore stopped(String suffix, Harm harm, Random random) throws IOException {
-    return new DamagedStore(intact(false), suffix, () -> harm, random);
+    return harm(intact(false), suffix, () -> harm, random);
   }
 
   /** As {@link #stopped}, in a store whose last chunks are in the page cache alone. */
@@ -72,7 +83,16 @@ final class DamagedStore {
       }
       left = running.kill();
     }
-    return new DamagedStore(left, suffix, () -> harm, random);
+    return harm(left, suffix, () -> harm, random);
+  }
+
+  /** Leaves only the header of the journal's last segment, which is not yet in use. */
+  static DamagedStore withNextSegmentCutShort() throws IOException {
+    SimulatedDisk disk = intact(true);
+    List<Path> segments = files(disk, ".journal");
+    Path next = segments.get(segments.size() - 1);
+    disk.replace(next, disk.readAll(next).limit(SEGMENT_HEADER_BYTES));
+    return new DamagedStore(disk, next, Harm.CUT_SHORT);
   }
 
   private static SimulatedDisk intact(boolean killed) throws IOException {

@@ -7,6 +7,7 @@ import io.extentd.extent.Harm;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.Random;
@@ -96,6 +97,44 @@ enum Plot {
       run.act(Trigger.at(fault, Call.SYNC, ".chunk", random), KILL, mending::step);
       run.act(POWER_CUT, mending::step);
     }
+  },
+
+  /**
+   * A new store is killed before the name of its first segment is durable. The next start cannot
+   * make a second segment, which would sync that name too, takes requests, and loses power.
+   */
+  FIRST_SEGMENT_IS_NAMED_IN_THE_CACHE_ALONE {
+    @Override
+    void play(Simulation run, Random random, History history) {
+      StoreScenario store = new StoreScenario(random, history);
+      run.begin(store);
+      Trigger renamed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "/journal", random)
+              .after(Call.RENAME, "/next.tmp");
+      run.act(renamed, KILL);
+      run.act(
+          Trigger.at(Fault.IO_ERROR, Call.CREATE, "/next.tmp", random),
+          POWER_CUT,
+          repeat(5, store::step));
+      run.act(KILL);
+    }
+  },
+
+  /**
+   * A start fills out the next segment, which was cut short. The journal moves on to it, and the
+   * power goes before its first record. The store must start without a repair.
+   */
+  JOURNAL_MOVES_TO_A_SEGMENT_THAT_WAS_CUT_SHORT {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      DamagedStore damaged = DamagedStore.withNextSegmentCutShort();
+      run.begin(mending, mending.take(damaged, false));
+      String segment = damaged.file.toString();
+      Trigger firstRecord =
+          Trigger.at(Fault.CRASH, Call.WRITE, segment, random).after(Call.WRITE, segment);
+      run.act(firstRecord, POWER_CUT, repeat(100, mending::step));
+    }
   };
 
   /** Beyond the seeds of any campaign. Each plot has the next thousand. */
@@ -112,6 +151,10 @@ enum Plot {
   static LongStream seeds(int each) {
     return LongStream.range(0, each)
         .flatMap(take -> Arrays.stream(values()).mapToLong(plot -> plot.firstSeed() + take));
+  }
+
+  private static Runnable[] repeat(int times, Runnable step) {
+    return Collections.nCopies(times, step).toArray(Runnable[]::new);
   }
 
   private long firstSeed() {
