@@ -60,7 +60,8 @@ final class Mending {
 
   /**
    * Makes durable what a killed repair may have left in the page cache alone, where it looks done:
-   * the headers that it mended in place, and the removal of its mark.
+   * the headers that it mended in place, the name of a manifest that it rebuilt, and the removal of
+   * its mark.
    */
   static void secureEarlier(DataFolder folder) throws IOException {
     Disk disk = folder.disk();
@@ -74,6 +75,9 @@ final class Mending {
           chunk.sync();
         }
       }
+    }
+    if (disk.exists(folder.index())) {
+      disk.syncDirectory(folder.index());
     }
     disk.syncDirectory(folder.root());
   }

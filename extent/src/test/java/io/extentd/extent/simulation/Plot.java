@@ -135,6 +135,34 @@ enum Plot {
           Trigger.at(Fault.CRASH, Call.WRITE, segment, random).after(Call.WRITE, segment);
       run.act(firstRecord, POWER_CUT, repeat(100, mending::step));
     }
+  },
+
+  /** A repair is killed once the spare has the manifest's name. The next finds no damage. */
+  REPAIR_ENDS_AT_A_REBUILT_MANIFEST {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      run.begin(
+          mending, mending.take(DamagedStore.stopped("/manifest", Harm.LAST_BIT, random), true));
+      Trigger renamed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "/index", random)
+              .after(Call.RENAME, ".spare");
+      run.act(renamed, KILL, mending::step);
+      run.act(POWER_CUT, mending::step);
+    }
+  },
+
+  /** A repair is killed once it has removed its mark. The next finds no damage. */
+  REPAIR_ENDS_AT_THE_REMOVAL_OF_ITS_MARK {
+    @Override
+    void play(Simulation run, Random random, History history) throws IOException {
+      RepairScenario mending = new RepairScenario(random, history);
+      run.begin(mending, mending.take(DamagedStore.stopped(".chunk", Harm.LAST_BIT, random), true));
+      Trigger removed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "", random).after(Call.DELETE, "/repairing");
+      run.act(removed, KILL, mending::step);
+      run.act(POWER_CUT, mending::step);
+    }
   };
 
   /** Beyond the seeds of any campaign. Each plot has the next thousand. */
