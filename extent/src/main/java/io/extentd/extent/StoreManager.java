@@ -239,6 +239,11 @@ public final class StoreManager implements Extents {
     return store.snapshot();
   }
 
+  /** As {@link #snapshot}, of a replica that may be behind. Internal: for the daemon. */
+  public Snapshot image() {
+    return store.image();
+  }
+
   /** As {@link #snapshot}, of what a new cluster's group takes over. Internal: for the daemon. */
   public Snapshot share(int group, Predicate<ExtentId> takes) {
     return store.share(group, takes);

@@ -1,6 +1,5 @@
 package io.extentd.daemon.cluster;
 
-import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.Piece;
 import io.extentd.backup.Pieces;
@@ -21,6 +20,7 @@ final class BorrowedSnapshot implements Pieces {
   private final Function<NodeCalls, ByteBuffer> leader;
   private final int files;
   private final long bytes;
+  private boolean ended;
 
   BorrowedSnapshot(Peers peers, String self, int group, String node, String address) {
     Fields loan = out -> out.u16(group).text(self);
@@ -47,10 +47,14 @@ final class BorrowedSnapshot implements Pieces {
     String file = in.text();
     long offset = in.u64();
     String damage = in.text();
-    if (!damage.isEmpty()) {
-      throw new ExtentException(ErrorCode.CORRUPT, "on the leader, " + damage);
-    }
+
+    ended = file.isEmpty();
     return new Piece(file, offset, answer.slice(), damage);
+  }
+
+  /** Returns whether every piece has been read. */
+  boolean isEnded() {
+    return ended;
   }
 
   /** The leader ends the loan by itself. */

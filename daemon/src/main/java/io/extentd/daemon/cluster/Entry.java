@@ -31,7 +31,8 @@ record Entry(boolean last, int part, long base, long round, ByteString commands)
   /** Returns the bytes of a round's next part, and moves the position of the commands past it. */
   static ByteString cut(ByteBuffer commands, int part, long base, long round) {
     int bytes = Math.min(commands.remaining(), MAX_COMMAND_BYTES);
-    ByteBuffer entry = Buffers.heap(HEADER_BYTES + bytes);
+    ByteBuffer entry = ByteBuffer.allocate(HEADER_BYTES + bytes);
+    entry.order(ByteOrder.LITTLE_ENDIAN);
     entry.put(VERSION).put((byte) (bytes == commands.remaining() ? 1 : 0)).putShort((short) part);
     entry.putLong(base).putLong(round);
     commands.get(entry.array(), HEADER_BYTES, bytes);

@@ -137,7 +137,7 @@ final class Gossip {
       settings.nodes.forEach((id, address) -> all.put(id, address.toString()));
       return all;
     }
-    leaders().values().forEach(leader -> all.putAll(leader.state.members()));
+    reports().forEach(report -> report.replicas().values().forEach(it -> all.putAll(it.members())));
     all.putAll(mine.nodes());
     return all;
   }
@@ -207,6 +207,11 @@ final class Gossip {
             .map(Known::report);
   }
 
+  /** Returns whether another node is up, and its disk is down to the reserve. */
+  boolean isCramped(String node) {
+    return !node.equals(settings.node) && report(node).filter(Report::cramped).isPresent();
+  }
+
   boolean isUp(String node) {
     return isUpFor(node, Duration.ZERO);
   }
@@ -227,11 +232,15 @@ final class Gossip {
         .orElse("");
   }
 
+  private Stream<Report> reports() {
+    return Stream.concat(Stream.of(settings.node), known.keySet().stream())
+        .flatMap(node -> report(node).stream());
+  }
+
   /** Returns the leader with the latest term, for each group that has one on a node that is up. */
   Map<Integer, Leader> leaders() {
     Map<Integer, Leader> leaders = new HashMap<>();
-    Stream.concat(Stream.of(settings.node), known.keySet().stream())
-        .flatMap(node -> report(node).stream())
+    reports()
         .forEach(
             report ->
                 report

@@ -4,7 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
-import io.extentd.backup.Pieces;
+import io.extentd.daemon.config.ClusterSettings;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.commit.ReplicatedLog;
 import io.extentd.extent.io.DamageException;
@@ -49,13 +49,14 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
       CompletableFuture.completedFuture(Message.EMPTY);
 
   private static final int REFETCH_SECONDS = 2;
+  private static final int PATIENCE_TIMEOUTS = 5;
 
   /** What a replica needs of its node. */
   interface Host {
     StoreManager openStore(Path directory, GroupMachine log);
 
     /** Takes a snapshot at a group's leader. */
-    Pieces fetch(int group, String leader, String address);
+    BorrowedSnapshot fetch(int group, String leader, String address);
 
     /** Returns the threads that fetch snapshots. */
     Executor fetchers();
@@ -74,7 +75,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private final Path root;
   private final LogFiles files;
   private final LogTrim trim;
-  private final Proposals proposals = new Proposals();
+  private final Proposals proposals;
 
   /** The round that is coming in. Only Ratis's applying thread uses it. */
   private final List<Entry> parts = new ArrayList<>();
@@ -82,18 +83,20 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private volatile RaftServer.@Nullable Division division;
   private volatile @Nullable LogPlace checkpoint;
   private volatile boolean paused;
+  private volatile String cramped = "";
   private volatile boolean fetching;
   private volatile boolean fetchFailed;
   private volatile boolean shutDown;
 
-  GroupMachine(RaftGroupId id, NodeFolder folder, long keptLogBytes, Host host) {
+  GroupMachine(RaftGroupId id, NodeFolder folder, ClusterSettings settings, Host host) {
     this.group = GroupIds.number(id);
     this.host = host;
     root = folder.replica(id.getUuid());
     store = new ReplicaStore(folder, root, directory -> host.openStore(directory, this));
     leadership = new Leadership(this);
     files = new LogFiles(LogFiles.in(root));
-    trim = new LogTrim(keptLogBytes);
+    trim = new LogTrim(settings.logBytes);
+    proposals = new Proposals(settings.electionTimeout.multipliedBy(PATIENCE_TIMEOUTS));
   }
 
   /** Returns Ratis's side of the replica, once that has started. */
@@ -138,18 +141,45 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   @Override
   public boolean isLeading() {
     RaftServer.Division running = division;
-    return running != null && running.getInfo().isLeaderReady();
+    return running != null && running.getInfo().isLeaderReady() && !proposals.isStalled();
   }
 
   @Override
   public LogPlace commit(ByteBuffer commands, LogPlace base) {
     Optional<LogPlace> place =
-        division().flatMap(running -> proposals.commit(running, commands, base.index()));
+        division()
+            .filter(running -> isLeading())
+            .flatMap(running -> proposals.commit(running, commands, base.index()));
     if (place.isEmpty()) {
       leadership.end();
       throw new ExtentException(ErrorCode.NOT_LEADER, "this node no longer leads group " + group);
     }
     return place.get();
+  }
+
+  @Override
+  public void requireRoom() {
+    String node = cramped;
+    if (!node.isEmpty()) {
+      throw new ExtentException(
+          ErrorCode.DISK_FULL,
+          "the disk of node %s is down to disk.reserve; purge or delete extents, or add space"
+              .formatted(node));
+    }
+  }
+
+  /** Hears which member has no room for more, or with an empty id that all have. */
+  void noteCramped(String node) {
+    cramped = node;
+  }
+
+  /**
+   * Sends an empty round once a leader has gone quiet, since logs are trimmed only as they grow.
+   */
+  void trimIfQuiet() {
+    if (trim.takeQuiet(System.nanoTime())) {
+      store.get().ifPresent(StoreManager::sync);
+    }
   }
 
   @Override
@@ -163,8 +193,9 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     LogEntryProto logged = transaction.getLogEntry();
     try {
       ByteString bytes = logged.getStateMachineLogEntry().getLogData();
-      trim.grown(bytes.size());
-      take(Entry.read(bytes), new LogPlace(logged.getTerm(), logged.getIndex()));
+      Entry entry = Entry.read(bytes);
+      trim.grown(entry.commands().size(), System.nanoTime());
+      take(entry, new LogPlace(logged.getTerm(), logged.getIndex()));
     } catch (RuntimeException e) {
       host.fail(e);
       throw e;
@@ -228,7 +259,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private TermIndex install(String leader, String address) {
     EVENTS.info("fetching group {} from node {}", group, leader);
     try {
-      store.receive(() -> host.fetch(group, leader, address));
+      store.receive(host.fetch(group, leader, address));
     } catch (IOException | ExtentException e) {
       EVENTS.warn(
           "Cannot fetch group {} from node {}, and will try again: {}",

@@ -12,6 +12,9 @@ import io.extentd.protocol.Fields;
 import java.nio.ByteBuffer;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * The snapshots that this node's leaders have lent to followers, at most one of a group to each. A
@@ -19,6 +22,7 @@ import java.util.concurrent.ConcurrentHashMap;
  * Thread-safe.
  */
 final class Loans {
+  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final long PATIENCE_NANOS = SECONDS.toNanos(30);
   private static final long CATCH_UP_NANOS = SECONDS.toNanos(5);
 
@@ -26,21 +30,27 @@ final class Loans {
 
   private static final class Loan {
     final SnapshotReader reader;
+    final @Nullable Runnable onDamage;
     volatile long untilNanos = System.nanoTime() + PATIENCE_NANOS;
 
-    Loan(SnapshotReader reader) {
+    Loan(SnapshotReader reader, @Nullable Runnable onDamage) {
+      this.onDamage = onDamage;
       this.reader = reader;
     }
   }
 
   private final Map<Key, Loan> loans = new ConcurrentHashMap<>();
 
-  /** Takes a snapshot of a leader's store, and returns its size. */
-  Fields lend(int group, String borrower, StoreManager store) {
-    // A round of this term puts the snapshot beyond the group's latest change of members.
-    ExtentException.await(store.sync());
-    SnapshotReader reader = new SnapshotReader(store.snapshot());
-    Loan earlier = loans.put(new Key(group, borrower), new Loan(reader));
+  /**
+   * Takes a snapshot of a leader's store, and returns its size.
+   *
+   * @param onDamage for a group that has a majority, and so another copy; otherwise null, since the
+   *     borrower may be what the majority lacks
+   */
+  Fields lend(int group, String borrower, StoreManager store, @Nullable Runnable onDamage) {
+    // The round that confirms a snapshot also puts it beyond the latest change of members.
+    SnapshotReader reader = new SnapshotReader(onDamage == null ? store.image() : store.snapshot());
+    Loan earlier = loans.put(new Key(group, borrower), new Loan(reader, onDamage));
     if (earlier != null) {
       earlier.reader.close();
     }
@@ -54,6 +64,11 @@ final class Loans {
     }
     synchronized (loan) {
       Piece piece = loan.reader.next(Pieces.USUAL_BYTES, ByteBuffer::allocate);
+      if (!piece.damage().isEmpty() && loan.onDamage != null) {
+        LOG.error("Group {} cannot be copied from this node: {}", group, piece.damage());
+        loan.onDamage.run();
+        throw new ExtentException(ErrorCode.CORRUPT, "on the leader, " + piece.damage());
+      }
       loan.untilNanos = System.nanoTime() + (piece.isEnd() ? CATCH_UP_NANOS : PATIENCE_NANOS);
       if (piece.isEnd()) {
         loan.reader.close();

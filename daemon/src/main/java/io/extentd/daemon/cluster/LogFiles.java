@@ -147,7 +147,7 @@ final class LogFiles {
       if (at == bytes.limit() || at - start == MAX_VARINT_BYTES) {
         return -1;
       }
-      length |= (bytes.get(at) & 0x7F) << 7 * (at - start);
+      length |= (bytes.get(at) & 0x7F) << (7 * (at - start));
       more = bytes.get(at) < 0;
     }
     int end = at + length;

@@ -1,5 +1,7 @@
 package io.extentd.daemon.cluster;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
+
 import java.util.ArrayDeque;
 import java.util.OptionalLong;
 
@@ -9,12 +11,19 @@ import java.util.OptionalLong;
  * Thread-safe.
  */
 final class LogTrim {
+  private static final long QUIET_NANOS = SECONDS.toNanos(5);
+
+  /** About what an entry takes beside its commands. */
+  private static final int ENTRY_BYTES = 64;
+
   private record Mark(long index, long bytesBefore) {}
 
   private final long keptBytes;
   private final ArrayDeque<Mark> checkpoints = new ArrayDeque<>();
   private long bytes;
   private long trimmed;
+  private boolean busy;
+  private long grownNanos;
 
   LogTrim(long keptBytes) {
     this.keptBytes = keptBytes;
@@ -26,8 +35,19 @@ final class LogTrim {
     trimmed = index;
   }
 
-  synchronized void grown(int entryBytes) {
-    bytes += entryBytes;
+  synchronized void grown(int commandBytes, long nowNanos) {
+    bytes += ENTRY_BYTES + commandBytes;
+    if (commandBytes > 0) {
+      busy = true;
+      grownNanos = nowNanos;
+    }
+  }
+
+  /** Returns true once after each burst of changes, when the stores have had time to checkpoint. */
+  synchronized boolean takeQuiet(long nowNanos) {
+    boolean quiet = busy && nowNanos - grownNanos > QUIET_NANOS;
+    busy &= !quiet;
+    return quiet;
   }
 
   synchronized void checkpointed(long index) {

@@ -3,7 +3,6 @@ package io.extentd.daemon.cluster;
 import io.extentd.ClusterStatus;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
-import io.extentd.backup.Pieces;
 import io.extentd.daemon.config.ClusterSettings;
 import io.extentd.daemon.config.Configuration;
 import io.extentd.daemon.server.Backend;
@@ -61,6 +60,7 @@ public final class Node implements Backend {
   private final CompletableFuture<ExtentException> failure = new CompletableFuture<>();
   private volatile String clientAddress = "";
   private volatile boolean stopping;
+  private volatile boolean cramped;
 
   private Node(Configuration config, NodeFolder folder, InstantSource clock, StoreObserver observer)
       throws IOException {
@@ -119,6 +119,7 @@ public final class Node implements Backend {
   private void keepUp() {
     try {
       if (!stopping && !failure.isDone()) {
+        cramped = isCramped();
         loans.expire();
         upkeep.step();
       }
@@ -143,6 +144,7 @@ public final class Node implements Backend {
         version,
         Founding.plan(settings),
         version == 0 && folder.hasStore(),
+        cramped,
         states);
   }
 
@@ -171,12 +173,15 @@ public final class Node implements Backend {
   }
 
   private Fields lend(int group, String borrower) {
-    StoreManager store =
-        replicas
-            .find(group)
-            .flatMap(machine -> machine.store.get())
-            .orElseThrow(() -> notLeading(group));
-    return loans.lend(group, borrower, store);
+    GroupMachine machine = replicas.find(group).orElseThrow(() -> notLeading(group));
+    StoreManager store = machine.store.get().orElseThrow(() -> notLeading(group));
+    return loans.lend(
+        group, borrower, store, machine.isLeading() ? () -> replicas.stepDown(machine) : null);
+  }
+
+  private boolean isCramped() {
+    Overview.Space space = overview.space();
+    return space.totalBytes() > 0 && space.freeBytes() < space.reserveBytes();
   }
 
   private int groups() {
@@ -349,7 +354,7 @@ public final class Node implements Backend {
     }
 
     @Override
-    public Pieces fetch(int group, String leader, String address) {
+    public BorrowedSnapshot fetch(int group, String leader, String address) {
       return new BorrowedSnapshot(peers, settings.node, group, leader, address);
     }
 

@@ -1,11 +1,17 @@
 package io.extentd.daemon.cluster;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.extentd.extent.journal.LogPlace;
 import java.io.IOException;
 import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.TimeoutException;
 import org.apache.ratis.protocol.ClientId;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftClientAsynchronousProtocol;
@@ -19,7 +25,21 @@ final class Proposals {
 
   private final ClientId client = ClientId.randomId();
   private long calls;
+  private final Duration patience;
   private volatile @Nullable Pending pending;
+  private volatile CompletableFuture<?> givenUp = CompletableFuture.completedFuture(null);
+
+  Proposals(Duration patience) {
+    this.patience = patience;
+  }
+
+  /**
+   * Returns whether Ratis still holds a round that the commit thread has stopped waiting for. No
+   * other can be decided until that one is applied or dropped.
+   */
+  boolean isStalled() {
+    return !givenUp.isDone();
+  }
 
   /** Returns the round's place, or nothing if the lead is in doubt. For the commit thread. */
   Optional<LogPlace> commit(RaftServer.Division division, ByteBuffer commands, long base) {
@@ -27,15 +47,36 @@ final class Proposals {
         new Pending(ThreadLocalRandom.current().nextLong(), new CompletableFuture<>());
     pending = proposal;
     int part = 0;
+    CompletableFuture<?> answered;
     do {
       Message entry =
           Message.valueOf(Entry.cut(commands, part++, base, proposal.round), () -> "a round");
-      submit(division, entry, proposal, !commands.hasRemaining());
+      answered = submit(division, entry, proposal, !commands.hasRemaining());
     } while (commands.hasRemaining() && !proposal.committed.isDone());
+    if (!await(proposal) && proposal.committed.cancel(false)) {
+      givenUp = answered;
+    }
     return proposal.committed.handle((place, failure) -> Optional.ofNullable(place)).join();
   }
 
-  private void submit(RaftServer.Division division, Message entry, Pending proposal, boolean last) {
+  /**
+   * A leader keeps its place while followers answer, even if they are too far behind to take the
+   * round. Its commit thread must then be free to give them a snapshot.
+   */
+  private boolean await(Pending proposal) {
+    try {
+      proposal.committed.get(patience.toNanos(), NANOSECONDS);
+      return true;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    } catch (TimeoutException | ExecutionException | CancellationException e) {
+      return false;
+    }
+  }
+
+  private CompletableFuture<?> submit(
+      RaftServer.Division division, Message entry, Pending proposal, boolean last) {
     RaftClientRequest request =
         RaftClientRequest.newBuilder()
             .setClientId(client)
@@ -47,7 +88,7 @@ final class Proposals {
             .build();
     try {
       // The division appends on this thread, and so in order; its server would go through a pool.
-      ((RaftClientAsynchronousProtocol) division)
+      return ((RaftClientAsynchronousProtocol) division)
           .submitClientRequestAsync(request)
           .whenComplete(
               (reply, failure) -> {
@@ -58,6 +99,7 @@ final class Proposals {
               });
     } catch (IOException | IllegalStateException closed) {
       proposal.committed.cancel(false);
+      return proposal.committed;
     }
   }
 

@@ -3,7 +3,6 @@ package io.extentd.daemon.cluster;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.Copy;
-import io.extentd.backup.Pieces;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
@@ -15,8 +14,9 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
-import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * A replica's store, which a snapshot may replace. The snapshot arrives in {@code incoming}, is
@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
  * Thread-safe.
  */
 final class ReplicaStore {
+  private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final Disk DISK = Disk.local();
 
   private final NodeFolder folder;
@@ -69,9 +70,17 @@ final class ReplicaStore {
   }
 
   /** Copies a snapshot beside the store, which goes on meanwhile. One thread may at a time. */
-  void receive(Supplier<Pieces> snapshot) throws IOException {
+  void receive(BorrowedSnapshot snapshot) throws IOException {
     folder.discard(root.resolve("incoming"));
-    Copy.make(root.resolve("incoming"), snapshot, (copied, total) -> {});
+    try {
+      Copy.make(root.resolve("incoming"), () -> snapshot, (copied, total) -> {});
+    } catch (ExtentException e) {
+      if (e.code() != ErrorCode.CORRUPT || !snapshot.isEnded()) {
+        throw e;
+      }
+      // A leader that has restarted lacks the chunks that the rest of its log purges.
+      LOG.warn("Taking a snapshot as it is, since its group has no majority: {}", e.detail());
+    }
   }
 
   /** Durably replaces the store with what was received, and returns its last round. */

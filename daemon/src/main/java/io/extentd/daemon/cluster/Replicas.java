@@ -29,6 +29,7 @@ import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.storage.RaftStorage;
 import org.apache.ratis.thirdparty.io.grpc.ServerServiceDefinition;
 import org.apache.ratis.util.ExitUtils;
+import org.jspecify.annotations.Nullable;
 
 /** The Ratis server of a node, and the replicas in it. Thread-safe. */
 final class Replicas implements Closeable {
@@ -69,7 +70,7 @@ final class Replicas implements Closeable {
             .setParameters(parameters)
             .setStateMachineRegistry(
                 id -> {
-                  GroupMachine machine = new GroupMachine(id, folder, settings.logBytes, host);
+                  GroupMachine machine = new GroupMachine(id, folder, settings, host);
                   machines.put(machine.group, machine);
                   return machine;
                 })
@@ -153,16 +154,24 @@ final class Replicas implements Closeable {
 
   /** Has a leader hand its group over to another member. */
   CompletableFuture<?> handOver(GroupMachine leader, String heir) {
-    TransferLeadershipRequest request =
-        new TransferLeadershipRequest(
-            client,
-            server.getId(),
-            leader.getGroupId(),
-            calls.incrementAndGet(),
-            RaftPeerId.valueOf(heir),
-            2 * settings.electionTimeout.toMillis());
+    TransferLeadershipRequest request = transfer(leader, RaftPeerId.valueOf(heir));
     return leader.leadership.handOver(
         heir, () -> checked(() -> server.transferLeadershipAsync(request)));
+  }
+
+  /** Has a leader give way to an election. */
+  void stepDown(GroupMachine leader) {
+    checked(() -> server.transferLeadershipAsync(transfer(leader, null)));
+  }
+
+  private TransferLeadershipRequest transfer(GroupMachine leader, @Nullable RaftPeerId heir) {
+    return new TransferLeadershipRequest(
+        client,
+        server.getId(),
+        leader.getGroupId(),
+        calls.incrementAndGet(),
+        heir,
+        2 * settings.electionTimeout.toMillis());
   }
 
   private interface Call {

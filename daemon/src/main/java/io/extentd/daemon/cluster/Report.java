@@ -14,6 +14,7 @@ import java.util.SortedMap;
  * @param rosterVersion 0 until it knows a cluster
  * @param plan the cluster that it would found: its settings, as text
  * @param hasStore whether its folder has a single daemon's store, for a new cluster to take over
+ * @param cramped whether its disk is down to the reserve
  * @param replicas by group
  */
 record Report(
@@ -22,6 +23,7 @@ record Report(
     long rosterVersion,
     String plan,
     boolean hasStore,
+    boolean cramped,
     Map<Integer, ReplicaState> replicas)
     implements Fields {
 
@@ -68,13 +70,14 @@ record Report(
 
   @Override
   public void write(FieldWriter out) {
-    out.text(node).text(clientAddress).u64(rosterVersion).text(plan).flag(hasStore);
+    out.text(node).text(clientAddress).u64(rosterVersion).text(plan).flag(hasStore).flag(cramped);
     out.u16(replicas.size());
     replicas.forEach((group, replica) -> out.u16(group).section(replica));
   }
 
   static Report read(FieldReader in) {
-    return new Report(in.text(), in.text(), in.u64(), in.text(), in.flag(), readReplicas(in));
+    return new Report(
+        in.text(), in.text(), in.u64(), in.text(), in.flag(), in.flag(), readReplicas(in));
   }
 
   private static Map<Integer, ReplicaState> readReplicas(FieldReader in) {

@@ -107,6 +107,7 @@ final class RosterKeeper {
       String address = settings.checkNewcomer(change.addId(), change.addAddress()).toString();
       String before = nodes.putIfAbsent(change.addId(), address);
       if (before == null) {
+        requireUnused(change.addId(), address);
         requireWaiting(change.addId(), address);
       } else if (!before.equals(address)) {
         throw refusal("node %s is a member already, at %s".formatted(change.addId(), before));
@@ -118,6 +119,22 @@ final class RosterKeeper {
               .formatted(ClusterSettings.REPLICAS, ClusterSettings.MAX_NODES));
     }
     return nodes;
+  }
+
+  /**
+   * Ratis tells members apart by address, and would count one process that answers for two twice.
+   */
+  private void requireUnused(String node, String address) {
+    gossip
+        .addresses()
+        .forEach(
+            (id, used) -> {
+              if (id.equals(node) != used.equals(address)) {
+                throw refusal(
+                    "node %s is at %s; a new node needs an id and an address of its own, and one that keeps both rejoins unaided"
+                        .formatted(id, used));
+              }
+            });
   }
 
   private void requireWaiting(String node, String address) {

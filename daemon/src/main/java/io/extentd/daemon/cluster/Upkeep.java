@@ -71,7 +71,15 @@ final class Upkeep {
   }
 
   private void lead(GroupMachine machine, Roster roster) {
-    long term = machine.leadership.state().term();
+    Report.ReplicaState state = machine.leadership.state();
+    // A put reaches every member's log, and a full one would stop its node.
+    machine.noteCramped(
+        state.members().keySet().stream()
+            .filter(node -> machine.group != Roster.OWN_GROUP && gossip.isCramped(node))
+            .findFirst()
+            .orElse(""));
+    machine.trimIfQuiet();
+    long term = state.term();
     if (machine.group == Roster.OWN_GROUP
         && term != recalledTerm
         && machine.leadership.isServing()) {

@@ -1,5 +1,6 @@
 package io.extentd.daemon.cluster;
 
+import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import org.junit.jupiter.api.Test;
@@ -20,11 +21,22 @@ class LogTrimTest {
   @Test
   void aMemberThatIsBehindKeepsTheLogOnlyUpToTheBound() {
     trim.checkpointed(10);
-    trim.grown(999);
+    trim.grown(900, 0);
     assertThat(trim.advance(0)).isEmpty();
 
-    trim.grown(1);
+    trim.grown(100, 0);
     assertThat(trim.advance(0)).hasValue(10);
+  }
+
+  @Test
+  void aBurstIsFollowedByOneEmptyRound() {
+    long minute = SECONDS.toNanos(60);
+    trim.grown(10, 0);
+    assertThat(trim.takeQuiet(1)).isFalse();
+    assertThat(trim.takeQuiet(minute)).isTrue();
+
+    trim.grown(0, minute);
+    assertThat(trim.takeQuiet(2 * minute)).isFalse();
   }
 
   @Test

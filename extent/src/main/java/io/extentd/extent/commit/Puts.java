@@ -73,6 +73,7 @@ final class Puts {
       throw new ExtentException(
           ErrorCode.SEALED, draft.extent.id() + " is sealed; put to another extent");
     }
+    round.log.requireRoom();
     space.take(bytes);
     if (draft.tip instanceof RockstorContents) {
       round.machine.rockstor().index().awaitRoom();

@@ -98,6 +98,11 @@ public final class Replica implements Log {
   }
 
   @Override
+  public void requireRoom() {
+    log.requireRoom();
+  }
+
+  @Override
   public boolean isShared() {
     return true;
   }

@@ -18,6 +18,9 @@ public interface ReplicatedLog {
    */
   LogPlace commit(ByteBuffer commands, LogPlace base);
 
+  /** Throws {@code DISK_FULL} if another replica has no room for puts. */
+  default void requireRoom() {}
+
   /** Hears that a durable checkpoint has all entries up to a place. */
   void checkpointed(LogPlace place);
 }

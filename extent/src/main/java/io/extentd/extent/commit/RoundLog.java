@@ -136,6 +136,10 @@ final class RoundLog {
     return log.isShared() && !request.local();
   }
 
+  void requireRoom() {
+    log.requireRoom();
+  }
+
   boolean isLeading() {
     return log.isLeading();
   }

@@ -60,11 +60,22 @@ final class Snapshots implements AutoCloseable {
 
   /** Returns a snapshot that has every change that was acknowledged before the call. */
   Snapshot take() {
-    return track(
-        pins ->
-            journal.isShared()
-                ? takeImage(pins, () -> ReplicaImage.whole(store.machine))
-                : take(pins));
+    if (!journal.isShared()) {
+      return track(this::take);
+    }
+    ExtentException.await(
+        queue.submit(
+            Ack.DURABLE,
+            round -> {
+              round.join();
+              return () -> true;
+            }));
+    return takeAsItIs();
+  }
+
+  /** Returns a snapshot of a replica, which may be behind its group. */
+  Snapshot takeAsItIs() {
+    return track(pins -> takeImage(pins, () -> ReplicaImage.whole(store.machine)));
   }
 
   /** Returns the first state of a new cluster's group, which takes some of the extents. */
@@ -131,11 +142,9 @@ final class Snapshots implements AutoCloseable {
         PinnedFile.inMemory(folder.checkpointCopy(), content));
   }
 
-  /** Runs on the commit thread; in a replica, only if it is the leader throughout. */
   private <T> T betweenRounds(Supplier<T> work) {
     CompletableFuture<T> cutting =
-        queue.submit(
-            Ack.DURABLE,
+        queue.submitLocal(
             round -> {
               round.commit();
               health.check();

@@ -222,6 +222,11 @@ public final class Store implements AutoCloseable {
     return Objects.requireNonNull(snapshots).take();
   }
 
+  /** Returns a snapshot of a replica as it is, without asking its group. */
+  public Snapshot image() {
+    return Objects.requireNonNull(snapshots).takeAsItIs();
+  }
+
   /** Returns the first state of a new cluster's group, which takes some of the extents. */
   public Snapshot share(int group, Predicate<ExtentId> takes) {
     return Objects.requireNonNull(snapshots).takeShare(group, takes);

@@ -38,6 +38,9 @@ public interface Log {
     return true;
   }
 
+  /** Throws {@code DISK_FULL} if another store of a shared log has no room for puts. */
+  default void requireRoom() {}
+
   /** Returns whether no record says yet that the last one was synced. */
   default boolean needsWitness() {
     return false;
