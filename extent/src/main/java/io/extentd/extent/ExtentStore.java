@@ -24,6 +24,7 @@ import io.extentd.extent.engine.Contents;
 import io.extentd.extent.engine.ReadRange;
 import io.extentd.extent.engine.Unsigned;
 import io.extentd.extent.state.Backlog;
+import io.extentd.extent.state.RecentNews;
 import io.extentd.extent.state.StoredExtent;
 import io.extentd.format.Names;
 import java.nio.ByteBuffer;
@@ -217,6 +218,34 @@ public final class ExtentStore implements Extent {
     checkOpen();
     Watch watch = new Watch(extent, store.watches(), ready, subscriptions);
     endSubscriptionsIfClosed();
+    return watch;
+  }
+
+  /**
+   * As {@link #watch}, on a replica, where a watch of another replica left off. It waits for the
+   * commit thread. Internal: for the daemon.
+   *
+   * @param seen the other's {@link Watch#start}, and one for each position that it gave and that
+   *     was no high-water mark; or nothing, to start now
+   * @throws ExtentException {@code LAGGED} if that is too long ago
+   */
+  public Watch resumeWatch(OptionalLong seen, Runnable ready) {
+    return ExtentException.await(
+        change(changes -> changes.withNews(news -> resumeWatch(news, seen, ready))));
+  }
+
+  private Watch resumeWatch(RecentNews news, OptionalLong seen, Runnable ready) {
+    long start = seen.orElse(news.count(extent));
+    List<Positions> missed =
+        news.after(extent, start)
+            .orElseThrow(
+                () ->
+                    new ExtentException(
+                        ErrorCode.LAGGED,
+                        "the watch of %s has missed more than this leader remembers; watch again and read what it missed"
+                            .formatted(id())));
+    Watch watch = watch(ready);
+    watch.resume(start, seen.isPresent(), missed);
     return watch;
   }
 

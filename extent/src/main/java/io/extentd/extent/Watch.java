@@ -5,9 +5,11 @@ import io.extentd.ExtentException;
 import io.extentd.KeyPattern;
 import io.extentd.Position;
 import io.extentd.Positions;
+import io.extentd.extent.engine.Contents;
 import io.extentd.extent.state.ExtentObserver;
 import io.extentd.extent.state.StoredExtent;
 import java.util.ArrayDeque;
+import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ public final class Watch implements AutoCloseable {
   private @Nullable String lag;
   private boolean deleted;
   private boolean waiting;
+  private long start;
 
   Watch(StoredExtent extent, Watches watches, Runnable ready, Set<Subscription> ofHandle) {
     this.extent = extent;
@@ -71,6 +74,24 @@ public final class Watch implements AutoCloseable {
     }
     queuedPositions -= keys.length;
     return Positions.pairs(addresses, keys);
+  }
+
+  /** Returns the number of its first position, on a replica. Internal: for the daemon. */
+  public synchronized long start() {
+    return start;
+  }
+
+  /** Queues what an earlier watch has missed, on the commit thread and before anything new. */
+  synchronized void resume(long first, boolean hadEarlier, List<Positions> missed) {
+    start = first;
+    if (deleted) {
+      return;
+    }
+    Contents contents = extent.contents();
+    if (hadEarlier && extent.pattern() == KeyPattern.INCREASING && contents.endAddress() != 0) {
+      offer(Positions.run(contents.endAddress() - 1, contents.endKey() - 1, 1), true);
+    }
+    missed.forEach(positions -> offer(positions, false));
   }
 
   /** Queues positions, and returns whether the reader must be woken. */

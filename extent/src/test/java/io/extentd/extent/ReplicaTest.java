@@ -13,6 +13,7 @@ import io.extentd.ExtentId;
 import io.extentd.ExtentInfo;
 import io.extentd.Message;
 import io.extentd.OpenOptions;
+import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.RequestTag;
 import java.io.IOException;
@@ -20,6 +21,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.Random;
 import java.util.TreeMap;
 import java.util.concurrent.CompletionException;
@@ -102,6 +104,29 @@ class ReplicaTest {
 
     assertThat(answer.address(0)).isZero();
     assertThat(Machine.texts(after)).containsExactly("once");
+  }
+
+  @Test
+  void aWatchGoesOnAtAnotherReplicaEvenAfterItsRestart() throws IOException {
+    ExtentStore before = start().open(Kind.RANDOM.id(), Kind.RANDOM.options());
+    before.put(1, bytes("before the watch"));
+    ReplicaSet.Member next = set.members.get(1);
+    next.follow(Integer.MAX_VALUE);
+    next.close();
+    next.open();
+    Watch first = before.resumeWatch(OptionalLong.empty(), () -> {});
+    before.put(new Batch().add(9, bytes("seen")).add(5, bytes("missed")));
+    before.cancel(9);
+    assertThat(first.poll(1)).containsExactly(new Position(9, 9));
+
+    ExtentStore after = set.elect(next).open(Kind.RANDOM.id(), OpenOptions.existing());
+    Watch second = after.resumeWatch(OptionalLong.of(first.start() + 1), () -> {});
+    after.put(7, bytes("new"));
+
+    assertThat(second.poll(10))
+        .containsExactly(
+            new Position(5, 5), new Position(9, Position.INVALID_KEY), new Position(7, 7));
+    refused(ErrorCode.LAGGED, () -> after.resumeWatch(OptionalLong.of(0), () -> {}));
   }
 
   @Test

@@ -19,6 +19,7 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.SortedMap;
 import java.util.TreeMap;
 
@@ -112,14 +113,20 @@ public final class Answers {
    *
    * @param firstAddress where a stream from the first message would start
    */
-  public record Watching(long firstAddress, Position last) implements Fields {
+  public record Watching(long firstAddress, Position last, OptionalLong seen) implements Fields {
+    /** The answer of a single daemon, whose watches cannot be resumed. */
+    public Watching(long firstAddress, Position last) {
+      this(firstAddress, last, OptionalLong.empty());
+    }
+
     @Override
     public void write(FieldWriter out) {
       out.u64(firstAddress).position(last);
+      seen.ifPresent(out::u64);
     }
 
     public static Watching read(FieldReader in) {
-      return new Watching(in.u64(), in.position());
+      return new Watching(in.u64(), in.position(), in.optionalU64());
     }
   }
 

@@ -17,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.charset.CharacterCodingException;
 import java.time.Duration;
+import java.util.OptionalLong;
 import java.util.UUID;
 import java.util.function.IntFunction;
 
@@ -72,6 +73,11 @@ public final class FieldReader {
 
   public long u64() {
     return need(Long.BYTES).getLong();
+  }
+
+  /** Reads a last field that may be left out. */
+  OptionalLong optionalU64() {
+    return hasMore() ? OptionalLong.of(u64()) : OptionalLong.empty();
   }
 
   public byte[] bytes() {

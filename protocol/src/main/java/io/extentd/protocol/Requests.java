@@ -250,6 +250,23 @@ public final class Requests {
     }
   }
 
+  /**
+   * Starts a watch.
+   *
+   * @param seen in a cluster, where an earlier one left off
+   */
+  public record Watch(long handle, long credit, OptionalLong seen) implements Fields {
+    @Override
+    public void write(FieldWriter out) {
+      out.u64(handle).u64(credit);
+      seen.ifPresent(out::u64);
+    }
+
+    public static Watch read(FieldReader in) {
+      return new Watch(in.u64(), in.u64(), in.optionalU64());
+    }
+  }
+
   /** Adds a node to a cluster, removes one, or does both. A part that is not used is empty. */
   public record ClusterChange(String addId, String addAddress, String removeId) implements Fields {
     @Override

@@ -114,12 +114,12 @@ final class Steward {
     return members.stream().filter(this::isWell).count() > members.size() / 2;
   }
 
+  private Optional<Report.ReplicaState> replicaOn(String node) {
+    return gossip.report(node).map(report -> report.replicas().get(machine.group));
+  }
+
   private boolean isWell(String node) {
-    return gossip
-        .report(node)
-        .map(report -> report.replicas().get(machine.group))
-        .filter(Report.ReplicaState::filled)
-        .isPresent();
+    return replicaOn(node).filter(Report.ReplicaState::filled).isPresent();
   }
 
   /** Ratis cannot go on with a follower whose log ends just where the leader's now starts. */
@@ -187,7 +187,13 @@ final class Steward {
   private boolean isFitToLead(String node, Report.ReplicaState state) {
     return state.members().containsKey(node)
         && isWell(node)
+        && isInTerm(node, state.term())
         && state.lags().getOrDefault(node, Long.MAX_VALUE) <= HEIR_LAG_ENTRIES;
+  }
+
+  /** A node that has just been paused still seems well, but has not heard of its successor. */
+  private boolean isInTerm(String node, long term) {
+    return replicaOn(node).filter(replica -> replica.term() == term).isPresent();
   }
 
   /** Hands the group to any member that is fit, since this node is stopping. */

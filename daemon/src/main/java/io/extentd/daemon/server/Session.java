@@ -118,7 +118,7 @@ final class Session {
       case NEXT -> seek(request, Numbered.read(in), ExtentStore::next);
       case SEEK_CEILING -> seek(request, Numbered.read(in), ExtentStore::seekCeiling);
       case SEEK_FLOOR -> seek(request, Numbered.read(in), ExtentStore::seekFloor);
-      case WATCH -> watch(request, Numbered.read(in));
+      case WATCH -> watch(request, Requests.Watch.read(in));
       case STREAM -> stream(request, Requests.Stream.read(in));
       case CREDIT -> credit(request, Numbered.read(in));
       case UNSUBSCRIBE -> {
@@ -318,9 +318,9 @@ final class Session {
         request::refuse);
   }
 
-  private void watch(Request request, Numbered watch) {
-    Handle handle = handles.get(watch.subject());
-    handles.subscribe(new WatchSubscription(connection, request, handle, watch.number()));
+  private void watch(Request request, Requests.Watch watch) {
+    Handle handle = handles.get(watch.handle());
+    handles.subscribe(new WatchSubscription(connection, request, handle, watch));
   }
 
   private void stream(Request request, Requests.Stream stream) {

@@ -1,5 +1,6 @@
 package io.extentd.daemon.server;
 
+import io.extentd.Engine;
 import io.extentd.Positions;
 import io.extentd.StreamStart;
 import io.extentd.extent.ExtentStore;
@@ -7,7 +8,9 @@ import io.extentd.extent.MessageStream;
 import io.extentd.extent.Watch;
 import io.extentd.protocol.Answers.Watching;
 import io.extentd.protocol.FrameType;
+import io.extentd.protocol.Requests;
 import java.util.Objects;
+import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
 
 /** Pushes a watch's positions. Those that the credit holds back wait in the store. */
@@ -15,22 +18,28 @@ final class WatchSubscription extends Subscription {
   private static final int MAX_POSITIONS = 4096;
   private static final int POSITION_BYTES = 2 * Long.BYTES;
 
+  private final OptionalLong seen;
   private @Nullable Watch watch;
 
-  WatchSubscription(Connection connection, Request request, Handle handle, long credit) {
-    super(connection, request, handle, credit);
+  WatchSubscription(Connection connection, Request request, Handle handle, Requests.Watch asked) {
+    super(connection, request, handle, asked.credit());
+    seen = asked.seen();
   }
 
   @Override
   void open() {
+    // All that can happen to a chunky extent shows in its two ends, which the answer gives.
+    boolean numbered =
+        connection.tenure().isContested() && handle.extent.engine() == Engine.ROCKSTOR;
     read(
         0,
         memory -> {
           ExtentStore extent = handle.extent;
           // The watch comes first, so that no change falls between the two.
-          watch = extent.watch(this::ready);
+          watch = numbered ? extent.resumeWatch(seen, this::ready) : extent.watch(this::ready);
+          OptionalLong start = numbered ? OptionalLong.of(watch.start()) : OptionalLong.empty();
           try (MessageStream fromFirst = extent.stream(StreamStart.FIRST, () -> {})) {
-            Watching answer = new Watching(fromFirst.address(), extent.seekLast());
+            Watching answer = new Watching(fromFirst.address(), extent.seekLast(), start);
             return () -> started(answer);
           }
         });

@@ -18,12 +18,14 @@ import io.extentd.extent.io.JvmFlags;
 import io.extentd.extent.rockstor.RockstorContents;
 import io.extentd.extent.state.Catalog;
 import io.extentd.extent.state.Command;
+import io.extentd.extent.state.RecentNews;
 import io.extentd.extent.state.StoredExtent;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -164,6 +166,15 @@ public final class Changes {
 
   public CompletableFuture<Void> sync() {
     return change(Round::join);
+  }
+
+  /** Looks at what watchers were told, while nothing is being added to it. */
+  public <T> CompletableFuture<T> withNews(Function<RecentNews, T> look) {
+    return queue.submitLocal(
+        round -> {
+          T result = look.apply(round.machine.news());
+          return () -> result;
+        });
   }
 
   /** Goes through the write path behind all that waits there, and writes nothing itself. */

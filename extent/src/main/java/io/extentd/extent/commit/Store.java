@@ -146,6 +146,7 @@ public final class Store implements AutoCloseable {
       throw Failures.corrupt(recovered.folder.checkpoint(), "it is not that of a replica");
     }
     secure();
+    recovered.machine.news().keep(recovered.config.maxWatchBytes());
     Replica started = new Replica(log, recovered.machine, queue, health);
     replica = started;
     start(started, clock, events);

@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
  * place:  | 0 | term | index |   in a replica; a single store has nothing here
  * extent: | serial | id | pattern (1) | engine (1) | modified nanos | the engine's contents |
  *         | sealed (1) | retention | consumers (4) | each: | name | next address |
+ *         | in a replica: how many positions it has had for watchers |
  * </pre>
  *
  * @param position where replay starts
@@ -84,7 +85,12 @@ public record Checkpoint(
       head.putLong(PLACE_MARK).putLong(part.place.term()).putLong(part.place.index());
     }
     head.putLong(part.nextSerial).putInt(part.extents.size());
-    part.extents.forEach(extent -> encode(extent, out));
+    for (StoredExtent extent : part.extents) {
+      encode(extent, out);
+      if (part.place != null) {
+        out.room(Long.BYTES).putLong(extent.news);
+      }
+    }
     machine.answers().encode(out);
     return out.from(0);
   }
@@ -126,12 +132,14 @@ public record Checkpoint(
     }
   }
 
-  private static StateMachine decodeInto(StateMachine machine, ByteBuffer in) {
+  private StateMachine decodeInto(StateMachine machine, ByteBuffer in) {
     long nextSerial = in.getLong();
     Decoding.require(Catalog.isSerial(nextSerial), "the next serial is out of range");
     machine.catalog().skipTo(nextSerial);
     for (int left = in.getInt(); left > 0; left--) {
-      machine.catalog().add(decodeExtent(in, machine));
+      StoredExtent extent = decodeExtent(in, machine);
+      extent.news = place == null ? 0 : in.getLong();
+      machine.catalog().add(extent);
     }
     machine.answers().decode(in);
     Decoding.require(!in.hasRemaining(), "bytes follow the last producer");

@@ -2,6 +2,7 @@ package io.extentd.extent.state;
 
 import io.extentd.Engine;
 import io.extentd.KeyPattern;
+import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.extent.chunky.ChunkId;
 import io.extentd.extent.chunky.Chunky;
@@ -30,6 +31,7 @@ import org.jspecify.annotations.Nullable;
 public final class StateMachine {
   private final Catalog catalog = new Catalog();
   private final Answers answers = new Answers();
+  private final RecentNews news = new RecentNews();
   private final Chunky chunky;
   private final Rockstor rockstor;
 
@@ -50,6 +52,10 @@ public final class StateMachine {
 
   public Answers answers() {
     return answers;
+  }
+
+  public RecentNews news() {
+    return news;
   }
 
   public Chunky chunky() {
@@ -194,7 +200,10 @@ public final class StateMachine {
     }
   }
 
-  private static void stored(StoredExtent extent, Contents after, long nanos, Positions keys) {
+  private void stored(StoredExtent extent, Contents after, long nanos, Positions keys) {
+    if (extent.pattern() != KeyPattern.INCREASING) {
+      news.add(extent, keys);
+    }
     extent.contents = after;
     extent.modifiedNanos = nanos;
     for (ExtentObserver observer : extent.observers()) {
@@ -205,7 +214,8 @@ public final class StateMachine {
     }
   }
 
-  private static void removed(StoredExtent extent, Contents after, long nanos, long address) {
+  private void removed(StoredExtent extent, Contents after, long nanos, long address) {
+    news.add(extent, Positions.run(address, Position.INVALID_KEY, 1));
     extent.contents = after;
     extent.modifiedNanos = nanos;
     extent.observers().forEach(observer -> observer.removed(address));

@@ -33,6 +33,9 @@ public final class StoredExtent {
   volatile boolean deleted;
   volatile Retention retention = Retention.KEEP_ALL;
 
+  /** How many positions it has had for watchers. Only the commit thread uses it. */
+  long news;
+
   // Made on first use, since most of a large store's extents are idle.
   private volatile SortedMap<String, Long> consumers = Collections.emptySortedMap();
   private volatile Set<ExtentObserver> observers = Set.of();
