@@ -156,10 +156,10 @@ public final class Store implements AutoCloseable {
   private void secure() throws IOException {
     DataFolder folder = recovered.folder;
     Disk disk = folder.disk();
-    // What a killed process wrote may not be durable yet, and must be before it is acted on.
     disk.createDirectories(folder.chunks());
-    disk.syncDirectory(folder.chunks());
     recovered.mend();
+    // A killed process's checkpoint may not be durable yet, and must be before it frees the log.
+    // Its chunks' names need no sync: any that had none are made again, by the replay.
     disk.syncDirectory(folder.root());
   }
 

@@ -127,7 +127,6 @@ public final class JournalScan {
           segments.disk().delete(segments.path(number));
         }
       }
-      segments.disk().syncDirectory(segments.directory());
       segments.prepare(start.segment()).file().close();
     }
   }

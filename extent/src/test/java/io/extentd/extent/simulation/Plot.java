@@ -163,6 +163,26 @@ enum Plot {
       run.act(removed, KILL, mending::step);
       run.act(POWER_CUT, mending::step);
     }
+  },
+
+  /**
+   * A store is killed when its checkpoint is named in the cache alone. The next start reuses the
+   * journal that this checkpoint frees, and the power goes before another is written.
+   */
+  CHECKPOINT_IS_NAMED_IN_THE_CACHE_ALONE {
+    @Override
+    void play(Simulation run, Random random, History history) {
+      StoreScenario store = new StoreScenario(random, history);
+      run.begin(store);
+      Trigger renamed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "/data", random)
+              .after(Call.RENAME, "/checkpoint.tmp")
+              .after(Call.RENAME, "/checkpoint.tmp");
+      run.act(renamed, KILL, repeat(100, store::step));
+      Trigger next = Trigger.at(Fault.CRASH, Call.RENAME, "/checkpoint.copy.tmp", random);
+      run.act(next, POWER_CUT, repeat(100, store::step));
+      run.act(KILL);
+    }
   };
 
   /** Beyond the seeds of any campaign. Each plot has the next thousand. */

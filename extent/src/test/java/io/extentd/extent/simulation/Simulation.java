@@ -81,6 +81,11 @@ final class Simulation {
         failure);
   }
 
+  @Override
+  public String toString() {
+    return "seed " + seed;
+  }
+
   private Void play() throws IOException {
     Random draws = new Random(random.nextLong());
     Optional<Plot> plot = Plot.of(seed);
@@ -118,7 +123,13 @@ final class Simulation {
   }
 
   private void act(Life life, Ending ending, Runnable... steps) {
-    live(life, () -> Arrays.stream(steps).forEach(step -> attempt(life, step)), true);
+    live(
+        life,
+        () ->
+            Arrays.stream(steps)
+                .takeWhile(step -> disk.hasPower())
+                .forEach(step -> attempt(life, step)),
+        true);
     history.note("the life ends by", ending);
     if (ending == Ending.POWER_CUT || life.syncFailed()) {
       scenario.loseCache();

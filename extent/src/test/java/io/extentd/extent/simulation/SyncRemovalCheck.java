@@ -45,8 +45,6 @@ class SyncRemovalCheck {
           "Checkpointer.step: syncAhead", FOR_SPEED,
           "Checkpointer.syncAhead: syncAside", FOR_SPEED,
           "Segments.make: sync", FOR_SPEED,
-          "JournalScan.mend: syncDirectory",
-              "the next segment's sync follows, and until then the mark of the stop has any start replace the journal",
           "CommitLoop.run: sync", "it stores the witness, which tells damage from a torn tail");
 
   /** For each subject and each plot, the lines by way of which it has synced. */
