@@ -15,13 +15,18 @@ import org.jspecify.annotations.Nullable;
  * it has them all. Not thread-safe.
  *
  * <pre>
- * groups              two lines: "extentd cluster backup 1", and the number of groups
- * group-1/ group-2/   each a whole store
+ * cluster-backup      two lines: "extentd cluster backup 1", and the number of groups
+ * group-1/ group-2/   each a replica's store
  * </pre>
  */
 public final class ClusterCopy {
-  private static final String INDEX = "groups";
-  private static final String INDEX_HEADING = "extentd cluster backup 1";
+  /** The file that says how many groups there are. */
+  public static final String INDEX = "cluster-backup";
+
+  /** Its first line, up to the format's version. */
+  public static final String HEADING = "extentd cluster backup ";
+
+  public static final int VERSION = 1;
 
   private final Path root;
   private final int groups;
@@ -34,6 +39,16 @@ public final class ClusterCopy {
     this.root = root;
     this.groups = groups;
     this.listener = listener;
+  }
+
+  /** Returns where a backup has a group's store. */
+  public static Path partIn(Path root, int group) {
+    return root.resolve("group-" + group);
+  }
+
+  /** Returns what the {@link #INDEX} holds. */
+  public static String index(int groups) {
+    return HEADING + VERSION + "\n" + groups + "\n";
   }
 
   /** As {@link Copy#make}, with a snapshot of each group from 1 up. */
@@ -65,7 +80,7 @@ public final class ClusterCopy {
         }
       }
       folder.startFile(INDEX);
-      folder.append(UTF_8.encode(INDEX_HEADING + "\n" + groups + "\n"));
+      folder.append(UTF_8.encode(index(groups)));
       folder.finish();
     } catch (IOException e) {
       throw Copy.unfinished(Copy.named(e, root), root);
@@ -79,7 +94,7 @@ public final class ClusterCopy {
   }
 
   private void copy(int group, Pieces pieces) throws IOException {
-    Path path = root.resolve("group-" + group);
+    Path path = partIn(root, group);
     // A snapshot that waits its turn would be given up, so later groups count as the mean so far.
     long knownBytes = bytes + pieces.bytes();
     long totalBytes = knownBytes + knownBytes / group * (groups - group);

@@ -69,7 +69,7 @@ class ClusterCopyTest {
   void eachGroupGetsAFolderAndTheSumsCoverAll() {
     assertThat(copy(group -> snapshot(group, ""))).isEqualTo(new Backup(6, 6));
 
-    assertThat(root.resolve("groups")).content().isEqualTo("extentd cluster backup 1\n3\n");
+    assertThat(root.resolve("cluster-backup")).content().isEqualTo("extentd cluster backup 1\n3\n");
     assertThat(root.resolve("group-1/stopped")).isEmptyFile();
     assertThat(root.resolve("group-3/a/b")).hasContent("xxx");
     assertThat(root).isDirectoryNotContaining("glob:**" + BackupFolder.MARKER);
@@ -85,7 +85,7 @@ class ClusterCopyTest {
     assertThatThrownBy(() -> copy(group -> failingAt(3, group)))
         .hasMessageContaining("the copy in " + root + " is unfinished");
     assertThat(root.resolve(BackupFolder.MARKER)).exists();
-    assertThat(root.resolve("groups")).doesNotExist();
+    assertThat(root.resolve("cluster-backup")).doesNotExist();
   }
 
   @Test

@@ -46,7 +46,7 @@ final class NodeFolder implements Closeable {
     this.node = node;
     data.requireNoUnfinishedBackup();
     DISK.createDirectories(data.root());
-    lock = DISK.lock(data.root().resolve("cluster.lock"), false);
+    lock = DISK.lock(data.clusterLock(), false);
   }
 
   Path groups() {
@@ -120,6 +120,7 @@ final class NodeFolder implements Closeable {
         data.checkpoint(),
         data.checkpointCopy(),
         data.stopped(),
+        data.clusterBackup(),
         data.journal(),
         data.chunks(),
         data.index(),

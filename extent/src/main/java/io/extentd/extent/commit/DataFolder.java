@@ -1,5 +1,7 @@
 package io.extentd.extent.commit;
 
+import io.extentd.backup.ClusterCopy;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.BackupFolder;
@@ -48,6 +50,16 @@ public record DataFolder(Disk disk, Path root) {
   /** What a node of a cluster knows of it. Only such a node's folder has this file. */
   public Path cluster() {
     return root.resolve("cluster");
+  }
+
+  /** Locked while a node of a cluster runs here, even before it has a cluster. */
+  public Path clusterLock() {
+    return root.resolve("cluster.lock");
+  }
+
+  /** There while the folder is a {@link ClusterBackup}. */
+  public Path clusterBackup() {
+    return root.resolve(ClusterCopy.INDEX);
   }
 
   /** Refuses the folder of a cluster's node, where a store would start empty beside its data. */

@@ -65,6 +65,7 @@ public final class Store implements AutoCloseable {
     return opening(
         resources -> {
           folder.disk().createDirectories(folder.root());
+          BackupJoin.finish(folder, config);
           Store store = new Store(folder, config, resources);
           return store.startHousekeeper(store.startSingle(clock, events), clock);
         });
@@ -104,6 +105,7 @@ public final class Store implements AutoCloseable {
     return opening(
         resources -> {
           folder.requireNoUnfinishedBackup();
+          ClusterBackup.requireNoParts(folder);
           if (Recovered.isNew(folder, new Segments(folder.disk(), folder.journal(), 0))) {
             throw new ExtentException(ErrorCode.NOT_FOUND, folder.root() + " holds no store");
           }

@@ -52,6 +52,14 @@ public final class Failures {
     return new DamageException(file, problem);
   }
 
+  /** Returns {@code UNSUPPORTED_VERSION} for a file of another format than this release reads. */
+  public static ExtentException unsupportedVersion(Path file, int found, int known) {
+    return new ExtentException(
+        ErrorCode.UNSUPPORTED_VERSION,
+        "%s has format version %d and this release reads version %d; upgrade extentd"
+            .formatted(file, found, known));
+  }
+
   /** Returns {@code CORRUPT} for a file that should exist. */
   public static DamageException missing(Path file) {
     return corrupt(file, "it is missing");

@@ -89,10 +89,7 @@ public enum FileKind {
   /** Throws {@code UNSUPPORTED_VERSION} unless this release reads a format version. */
   public void checkVersion(int found, Path file) {
     if (found != version) {
-      throw new ExtentException(
-          ErrorCode.UNSUPPORTED_VERSION,
-          "%s has format version %d and this release reads version %d; upgrade extentd"
-              .formatted(file, found, version));
+      throw Failures.unsupportedVersion(file, found, version);
     }
   }
 

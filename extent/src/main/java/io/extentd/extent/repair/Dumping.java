@@ -1,5 +1,7 @@
 package io.extentd.extent.repair;
 
+import io.extentd.extent.state.Checkpoint;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -33,6 +35,7 @@ final class Dumping {
       Comparator.comparing(extent -> extent.id().name().orElseGet(extent.id()::toString));
 
   private final DataFolder folder;
+  private final ReplicaLog log;
   private final StoreDump.Selection selection;
   private final DumpListener listener;
   private final Set<Finding> told = new HashSet<>();
@@ -40,7 +43,8 @@ final class Dumping {
   /** The extents by their serial numbers, with those that the journal deletes. */
   private final Map<Long, ExtentId> ids = new HashMap<>();
 
-  Dumping(DataFolder folder, StoreDump.Selection selection, DumpListener listener) {
+  Dumping(DataFolder folder, ReplicaLog log, StoreDump.Selection selection, DumpListener listener) {
+    this.log = log;
     this.folder = folder;
     this.selection = selection;
     this.listener = listener;
@@ -62,7 +66,7 @@ final class Dumping {
       }
       if (begin(Part.JOURNAL)) {
         learnCheckpointedIds(store);
-        showJournal(store.segments, store.checkpoint.position());
+        showJournal(store.segments, store.checkpoint);
       }
       if (begin(Part.MESSAGES)) {
         MessageWalk walk = new MessageWalk(store.machine.chunky(), listener, this::tell);
@@ -76,7 +80,7 @@ final class Dumping {
 
   private Salvaged read(DataFolder view, StoreConfig config) throws IOException {
     try {
-      return Salvaged.read(view, config, Salvaged.indexSettings(config), this::tell);
+      return Salvaged.read(view, log, config, Salvaged.indexSettings(config), this::tell);
     } catch (ExtentException e) {
       if (e.code() == ErrorCode.CORRUPT && selection.extent().isEmpty()) {
         showWithoutCatalog(new Segments(folder.disk(), folder.journal(), 0));
@@ -90,7 +94,7 @@ final class Dumping {
       showFiles(chunk -> false);
     }
     if (begin(Part.JOURNAL)) {
-      showJournal(segments, new CheckpointFiles(folder, segments).checkpoint().position());
+      showJournal(segments, new CheckpointFiles(folder, segments).checkpoint());
     }
   }
 
@@ -144,12 +148,13 @@ final class Dumping {
     earlier.catalog().after(null).forEach(extent -> ids.put(extent.serial(), extent.id()));
   }
 
-  private void showJournal(Segments segments, JournalPosition start) throws IOException {
-    JournalSalvage.walk(
+  private void showJournal(Segments segments, Checkpoint checkpoint) throws IOException {
+    Salvaged.walk(
+        checkpoint,
         segments,
-        start,
+        log,
         new JournalSalvage.Visitor() {
-          private JournalPosition place = start;
+          private JournalPosition place = checkpoint.position();
 
           @Override
           public void reach(JournalPosition next) {

@@ -96,7 +96,7 @@ final class Mending {
       }
     }
     disk.createDirectories(folder.chunks());
-    try (Salvaged store = Salvaged.read(folder, config, index, toldAlready -> {})) {
+    try (Salvaged store = Salvaged.read(folder, ReplicaLog.NONE, config, index, toldAlready -> {})) {
       ChunkRepair chunks = new ChunkRepair(store.machine.chunky());
       mendChunks(store, chunks);
       if (survey.entriesLost()) {
@@ -167,7 +167,10 @@ final class Mending {
 
   /** Saves the state, and returns where the journal now starts. */
   private JournalPosition commit(Salvaged store) throws IOException {
-    JournalPosition start = JournalSalvage.startAfresh(store.segments, store.checkpoint.position());
+    JournalPosition start =
+        store.checkpoint.place() == null
+            ? JournalSalvage.startAfresh(store.segments, store.checkpoint.position())
+            : store.checkpoint.position();
     mark(folder.repairing());
     byte[] indexData = start.write(Buffers.heap(JournalPosition.BYTES)).array();
     ExtentException.await(store.machine.rockstor().index().commit(indexData));

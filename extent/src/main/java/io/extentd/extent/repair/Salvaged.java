@@ -1,5 +1,7 @@
 package io.extentd.extent.repair;
 
+import io.extentd.extent.journal.LogPlace;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.Chunky;
@@ -43,7 +45,11 @@ final class Salvaged implements AutoCloseable {
   }
 
   static Salvaged read(
-      DataFolder folder, StoreConfig config, Settings index, Consumer<Finding> findings)
+      DataFolder folder,
+      ReplicaLog log,
+      StoreConfig config,
+      Settings index,
+      Consumer<Finding> findings)
       throws IOException {
     Segments segments = new Segments(folder.disk(), folder.journal(), config.segmentBytes());
     CheckpointFiles files = new CheckpointFiles(folder, segments);
@@ -66,12 +72,24 @@ final class Salvaged implements AutoCloseable {
       checkpoint.restore(machine, files.source());
       boolean journalNeeded = files.isLost() || !folder.disk().exists(folder.stopped());
       Replay replay = new Replay(machine, journalNeeded, findings);
-      JournalSalvage.walk(segments, checkpoint.position(), replay);
+      walk(checkpoint, segments, log, replay);
       replay.finish();
       return new Salvaged(segments, checkpoint, machine, replay);
     } catch (IOException | RuntimeException e) {
       close(machine);
       throw e;
+    }
+  }
+
+  /** Visits what follows a checkpoint: in the journal, or for a replica in its log. */
+  static void walk(
+      Checkpoint checkpoint, Segments segments, ReplicaLog log, JournalSalvage.Visitor visitor)
+      throws IOException {
+    LogPlace place = checkpoint.place();
+    if (place == null) {
+      JournalSalvage.walk(segments, checkpoint.position(), visitor);
+    } else {
+      log.walk(place, visitor);
     }
   }
 

@@ -1,5 +1,7 @@
 package io.extentd.extent.repair;
 
+import io.extentd.extent.commit.ClusterBackup;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.commit.DataFolder;
@@ -39,11 +41,13 @@ final class StoppedStore {
     return run(folder, work);
   }
 
-  @SuppressWarnings("try") // The lock is only held.
+  @SuppressWarnings("try") // The locks are only held.
   private <T> T run(DataFolder view, Work<T> work) {
     try {
       requireStore();
-      try (Closeable lock = view.disk().lock(view.lock(), false)) {
+      // A node that waits to found a cluster with this store holds only its own lock.
+      try (Closeable node = new OverlayDisk(folder.disk()).lock(folder.clusterLock(), true);
+          Closeable lock = view.disk().lock(view.lock(), false)) {
         return work.in(view);
       }
     } catch (IOException e) {
@@ -53,6 +57,7 @@ final class StoppedStore {
 
   private void requireStore() throws IOException {
     folder.requireNoUnfinishedBackup();
+    ClusterBackup.requireNoParts(folder);
     if (!holdsStore()) {
       throw new ExtentException(
           ErrorCode.NOT_FOUND,

@@ -63,6 +63,12 @@ public final class StoreDump {
    *     {@link ErrorCode#CORRUPT}, after the files and the journal, if the index cannot be opened
    */
   public boolean run(Selection selection, DumpListener listener) {
-    return store.read(view -> new Dumping(store.folder(), selection, listener).run(view, config));
+    return run(ReplicaLog.NONE, selection, listener);
+  }
+
+  /** Shows a replica, with what its log adds. Internal: for the daemon. */
+  public boolean run(ReplicaLog log, Selection selection, DumpListener listener) {
+    return store.read(
+        view -> new Dumping(store.folder(), log, selection, listener).run(view, config));
   }
 }

@@ -1,5 +1,14 @@
 package io.extentd.extent.repair;
 
+import io.extentd.extent.commit.CheckpointFiles;
+import io.extentd.extent.commit.ClusterBackup;
+import io.extentd.extent.commit.DataFolder;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
+import java.io.IOException;
+import io.extentd.extent.journal.JournalScan;
+import io.extentd.extent.journal.Segments;
+
 import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.settings.Settings;
@@ -33,18 +42,38 @@ public final class StoreRepair {
 
   /** Reads all that the next start would rely on, and changes nothing. */
   public Summary verify(RepairListener listener) {
-    return store.read(unused -> Survey.of(store.folder(), config, listener).summary());
+    return verify(ReplicaLog.NONE, listener);
+  }
+
+  /** Verifies a replica, with what its log adds. Internal: for the daemon. */
+  public Summary verify(ReplicaLog log, RepairListener listener) {
+    return store.read(unused -> Survey.of(store.folder(), log, config, listener).summary());
   }
 
   /** Verifies, and mends what that finds. If it is interrupted, it can be run again. */
   public Summary repair(RepairListener listener) {
     return store.write(
         folder -> {
-          Survey survey = Survey.of(folder, config, listener);
+          requireNoLiveReplica(folder);
+          Survey survey = Survey.of(folder, ReplicaLog.NONE, config, listener);
           Mending.secureEarlier(folder);
           return survey.summary().damaged()
               ? new Mending(folder, config, survey, listener).run()
               : survey.summary();
         });
+  }
+
+  /** A replica that a repair had changed would differ from the others, and none would know. */
+  private static void requireNoLiveReplica(DataFolder folder) throws IOException {
+    Segments segments = new Segments(folder.disk(), folder.journal(), 0);
+    DataFolder parent = new DataFolder(folder.disk(), folder.root().resolveSibling(""));
+    if (JournalScan.isAbsent(segments)
+        && new CheckpointFiles(folder, segments).checkpoint().place() != null
+        && ClusterBackup.unjoined(parent).isEmpty()) {
+      throw new ExtentException(
+          ErrorCode.UNSUPPORTED,
+          folder.root()
+              + " is one replica of a cluster's node; move the folder that holds it away, and the node fetches it from the others");
+    }
   }
 }

@@ -45,10 +45,10 @@ final class Survey {
     this.listener = listener;
   }
 
-  static Survey of(DataFolder stopped, StoreConfig config, RepairListener listener)
+  static Survey of(DataFolder stopped, ReplicaLog log, StoreConfig config, RepairListener listener)
       throws IOException {
     Survey survey = new Survey(listener);
-    survey.run(new DataFolder(new OverlayDisk(stopped.disk()), stopped.root()), config);
+    survey.run(new DataFolder(new OverlayDisk(stopped.disk()), stopped.root()), log, config);
     return survey;
   }
 
@@ -61,13 +61,13 @@ final class Survey {
     return entriesLost;
   }
 
-  private void run(DataFolder folder, StoreConfig config) throws IOException {
+  private void run(DataFolder folder, ReplicaLog log, StoreConfig config) throws IOException {
     if (folder.disk().exists(folder.repairing())) {
       tell(Finding.Damage.of(folder.unfinishedRepair()));
       entriesLost = true;
     }
     Settings index = Salvaged.indexSettings(config.withoutIndexWrites());
-    try (Salvaged store = Salvaged.read(folder, config, index, this::tell);
+    try (Salvaged store = Salvaged.read(folder, log, config, index, this::tell);
         IndexRepair tables =
             new IndexRepair(folder.disk(), folder.index(), Rockstor.indexSettings(index))) {
       long bytes = store.extents().stream().mapToLong(extent -> extent.contents().bytes()).sum();

@@ -1,0 +1,14 @@
+package io.extentd.extent.repair;
+
+import java.io.IOException;
+import io.extentd.extent.journal.JournalSalvage;
+import io.extentd.extent.journal.LogPlace;
+
+/** What a tool reads in place of a journal when a store is a replica. Internal: for the daemon. */
+public interface ReplicaLog {
+  /** That of a backup's part, whose checkpoint has all that there is. */
+  ReplicaLog NONE = (checkpoint, visitor) -> {};
+
+  /** Gives the visitor each round that follows a checkpoint, as a record. */
+  void walk(LogPlace checkpoint, JournalSalvage.Visitor visitor) throws IOException;
+}
