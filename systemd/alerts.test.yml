@@ -37,3 +37,25 @@ tests:
         eval_time: 60m
         exp_samples:
           - {labels: '{instance="ill"}', value: 13}
+
+  # In a cluster each trouble raises one alert, however many nodes report it, and a brief one none.
+  - interval: 1m
+    input_series:
+      - {series: 'extentd_group_has_leader{instance="a", group="1"}', values: 1x59 0}
+      - {series: 'extentd_group_has_leader{instance="a", group="2"}', values: 0x60}
+      - {series: 'extentd_group_has_leader{instance="b", group="2"}', values: 0x60}
+      - {series: 'extentd_group_has_leader{instance="a", group="3"}', values: 0x60}
+      - {series: 'extentd_group_has_leader{instance="b", group="3"}', values: 1x60}
+      - {series: 'extentd_cluster_node_up{instance="a", node="b"}', values: 1x59 0}
+      - {series: 'extentd_cluster_node_up{instance="a", node="c"}', values: 0x60}
+      - {series: 'extentd_cluster_node_up{instance="c", node="c"}', values: 1x60}
+      - {series: 'extentd_replication_lag_entries{instance="a", group="1", node="b"}', values: 20x55 5000x4}
+      - {series: 'extentd_replication_lag_entries{instance="a", group="1", node="c"}', values: 0+100x60}
+      - {series: 'extentd_replication_lag_entries{instance="b", group="1", node="c"}', values: 0+100x60}
+    promql_expr_test:
+      - expr: count by (alertname, group, node) (ALERTS{alertstate="firing"})
+        eval_time: 60m
+        exp_samples:
+          - {labels: '{alertname="ExtentdGroupHasNoLeader", group="2"}', value: 1}
+          - {labels: '{alertname="ExtentdNodeDown", node="c"}', value: 1}
+          - {labels: '{alertname="ExtentdReplicaLagging", group="1", node="c"}', value: 1}

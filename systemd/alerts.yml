@@ -14,7 +14,29 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.instance }} takes no requests. It is recovering, or its disk hangs."
+          summary: "{{ $labels.instance }} takes no requests. It is recovering, its disk hangs, or it knows no leader. See its /readyz."
+
+      # Every node reports on the whole cluster, so these three take their reports together.
+      - alert: ExtentdGroupHasNoLeader
+        expr: max without (instance) (extentd_group_has_leader) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: "Group {{ $labels.group }} has no leader, and serves none of its extents. See extentd cluster status."
+
+      - alert: ExtentdNodeDown
+        expr: min without (instance) (extentd_cluster_node_up) == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: "Node {{ $labels.node }} does not answer another. Start it, mend the network, or replace it."
+
+      - alert: ExtentdReplicaLagging
+        expr: max without (instance) (extentd_replication_lag_entries) > 1000
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "Node {{ $labels.node }} stays over 1,000 entries behind in group {{ $labels.group }}. Check its disk and network."
 
       - alert: ExtentdRestarting
         expr: changes(extentd_start_time_seconds[15m]) > 2

@@ -1,11 +1,11 @@
 package io.extentd.daemon.cli;
 
-import com.fasterxml.jackson.core.JsonGenerator;
 import io.extentd.ClusterStatus;
 import io.extentd.ClusterStatus.Group;
 import io.extentd.ClusterStatus.Node;
 import io.extentd.ClusterStatus.Replica;
 import io.extentd.ClusterStatus.Role;
+import io.extentd.daemon.text.ClusterJson;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -30,7 +30,8 @@ final class ClusterReport {
     String verdict =
         status.settled() ? "settled" + absences(status) : "waiting for " + obstacle(status);
     report.line(
-        "as node " + status.node() + " sees it: " + verdict, fields -> write(status, fields));
+        "as node " + status.node() + " sees it: " + verdict,
+        fields -> ClusterJson.write(status, fields));
   }
 
   // Nothing moves for a node that is down, so "settled" alone would pass for healthy.
@@ -124,48 +125,5 @@ final class ClusterReport {
       report.text(line.toString().stripTrailing());
     }
     report.text("");
-  }
-
-  private static void write(ClusterStatus status, JsonGenerator json) throws IOException {
-    json.writeStringField("node", status.node());
-    json.writeBooleanField("settled", status.settled());
-    json.writeArrayFieldStart("nodes");
-    for (Node node : status.nodes()) {
-      json.writeStartObject();
-      json.writeStringField("id", node.id());
-      json.writeStringField("address", node.address());
-      textOrNull(json, "clientAddress", node.clientAddress());
-      json.writeBooleanField("up", node.up());
-      json.writeBooleanField("leaving", node.leaving());
-      json.writeEndObject();
-    }
-    json.writeEndArray();
-    json.writeArrayFieldStart("groups");
-    for (Group group : status.groups()) {
-      write(group, json);
-    }
-    json.writeEndArray();
-  }
-
-  private static void write(Group group, JsonGenerator json) throws IOException {
-    json.writeStartObject();
-    json.writeNumberField("number", group.number());
-    textOrNull(json, "leader", group.leader());
-    json.writeStringField("term", Long.toString(group.term()));
-    json.writeStringField("commitIndex", Long.toString(group.commitIndex()));
-    json.writeArrayFieldStart("replicas");
-    for (Replica replica : group.replicas()) {
-      json.writeStartObject();
-      json.writeStringField("node", replica.node());
-      json.writeStringField("role", role(replica));
-      json.writeStringField("lag", Long.toString(replica.lagEntries()));
-      json.writeEndObject();
-    }
-    json.writeEndArray();
-    json.writeEndObject();
-  }
-
-  private static void textOrNull(JsonGenerator json, String field, String text) throws IOException {
-    json.writeStringField(field, text.isEmpty() ? null : text);
   }
 }

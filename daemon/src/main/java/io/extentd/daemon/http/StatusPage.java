@@ -5,8 +5,10 @@ import com.codahale.metrics.Metric;
 import com.codahale.metrics.MetricRegistry;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.extentd.ClusterStatus;
 import io.extentd.daemon.metrics.History;
 import io.extentd.daemon.metrics.StoreGauges;
+import io.extentd.daemon.text.ClusterJson;
 import io.extentd.extent.commit.Overview;
 import io.extentd.extent.engine.Count;
 import java.io.ByteArrayOutputStream;
@@ -27,12 +29,19 @@ public final class StatusPage {
   private final MetricRegistry registry;
   private final StoreGauges gauges;
   private final History history;
+  private final Supplier<Optional<ClusterStatus>> cluster;
 
-  public StatusPage(Overview store, MetricRegistry registry, StoreGauges gauges, History history) {
+  public StatusPage(
+      Overview store,
+      MetricRegistry registry,
+      StoreGauges gauges,
+      History history,
+      Supplier<Optional<ClusterStatus>> cluster) {
     this.store = store;
     this.registry = registry;
     this.gauges = gauges;
     this.history = history;
+    this.cluster = cluster;
   }
 
   /**
@@ -94,6 +103,12 @@ public final class StatusPage {
     }
     json.writeEndObject();
     writeTimers(json);
+    Optional<ClusterStatus> status = cluster.get();
+    if (status.isPresent()) {
+      json.writeObjectFieldStart("cluster");
+      ClusterJson.write(status.get(), json);
+      json.writeEndObject();
+    }
     json.writeArrayFieldStart("history");
     for (History.Sample sample : history.samples()) {
       json.writeStartObject();

@@ -53,15 +53,24 @@ public final class Exposition {
 
   private static Map<Labels, Metric> seriesOf(Family family, MetricRegistry registry) {
     Map<Labels, Metric> series = new HashMap<>();
+    if (registry.getMetrics().get(family.source()) instanceof Labelled labelled) {
+      labelled
+          .series()
+          .forEach(
+              (values, value) ->
+                  series.put(Labels.of(family.labels(), values), (Gauge<Long>) () -> value));
+      return series;
+    }
     registry
         .getMetrics()
         .forEach(
             (name, metric) -> {
               if (family.includes(name)) {
                 series.put(
-                    family.label().isEmpty()
+                    family.labels().isEmpty()
                         ? Labels.EMPTY
-                        : Labels.of(family.label(), name.substring(family.source().length() + 1)),
+                        : Labels.of(
+                            family.labels().get(0), name.substring(family.source().length() + 1)),
                     metric);
               }
             });

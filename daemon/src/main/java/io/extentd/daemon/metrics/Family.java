@@ -12,11 +12,11 @@ import java.util.Objects;
 /**
  * A metric as Prometheus knows it. The table is {@code metrics.txt}, beside this class.
  *
- * @param source the name in the registry; or, if there is a label, what those names start with
+ * @param source the name in the registry; or, if there is a label and no {@link Labelled} has that
+ *     name, what those names start with, and the rest of each is the label's value
  * @param name as it is exposed, without the {@code _total} of a counter
- * @param label what the rest of a name in the registry becomes; empty for none
  */
-record Family(String source, String name, Kind kind, String label, String help) {
+record Family(String source, String name, Kind kind, List<String> labels, String help) {
   /** The type, in Prometheus's sense. */
   enum Kind {
     COUNTER,
@@ -27,7 +27,7 @@ record Family(String source, String name, Kind kind, String label, String help) 
   static final List<Family> ALL = load();
 
   boolean includes(String registered) {
-    return label.isEmpty() ? registered.equals(source) : registered.startsWith(source + ".");
+    return labels.isEmpty() ? registered.equals(source) : registered.startsWith(source + ".");
   }
 
   private static List<Family> load() {
@@ -49,7 +49,7 @@ record Family(String source, String name, Kind kind, String label, String help) 
         cells[0],
         "extentd_" + nameAndLabel[0],
         Kind.valueOf(cells[1].toUpperCase(Locale.ROOT)),
-        nameAndLabel.length > 1 ? nameAndLabel[1] : "",
+        nameAndLabel.length > 1 ? List.of(nameAndLabel[1].split(",", -1)) : List.of(),
         cells[3]);
   }
 }

@@ -128,7 +128,7 @@ public final class Daemon implements AutoCloseable {
 
   private Optional<String> unreadiness() {
     return serving()
-        .map(Serving::ailment)
+        .map(Serving::unreadiness)
         .orElseGet(() -> Optional.of(stopping ? "stopping" : "recovering"));
   }
 

@@ -3,10 +3,13 @@ package io.extentd.daemon.service;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import com.codahale.metrics.Gauge;
+import com.codahale.metrics.MetricFilter;
 import com.codahale.metrics.MetricRegistry;
+import io.extentd.ClusterStatus;
 import io.extentd.ExtentException;
 import io.extentd.daemon.config.Configuration;
 import io.extentd.daemon.http.StatusPage;
+import io.extentd.daemon.metrics.ClusterGauges;
 import io.extentd.daemon.metrics.History;
 import io.extentd.daemon.metrics.StoreGauges;
 import io.extentd.daemon.server.Backend;
@@ -46,7 +49,10 @@ final class Serving implements AutoCloseable {
     address = describe(config.listen, server.address());
     gauges = new StoreGauges(backend.overview(), metrics);
     history = new History(metrics);
-    page = new StatusPage(backend.overview(), metrics, gauges, history);
+    page = new StatusPage(backend.overview(), metrics, gauges, history, backend::cluster);
+    if (config.cluster.isPresent()) {
+      ClusterGauges.register(() -> backend.cluster().orElseThrow(), metrics);
+    }
     pulse =
         new Pulse(server::probe, notifier, this::status, config.healthTimeout, System::nanoTime);
   }
@@ -81,11 +87,31 @@ final class Serving implements AutoCloseable {
     return pulse.hasStopped() ? Optional.of("the write path hangs") : Optional.empty();
   }
 
+  /**
+   * Returns why it cannot take every request, if it cannot. A restart brings back no majority, so
+   * the lack of one is no {@link #ailment}.
+   */
+  Optional<String> unreadiness() {
+    return ailment().or(() -> backend.cluster().flatMap(Serving::lackOfLeaders));
+  }
+
+  private static Optional<String> lackOfLeaders(ClusterStatus cluster) {
+    if (cluster.groups().isEmpty()) {
+      return Optional.of("there is no cluster yet");
+    }
+    long lacking = cluster.groups().stream().filter(group -> group.leader().isEmpty()).count();
+    return lacking == 0
+        ? Optional.empty()
+        : Optional.of(
+            "no leader is known for %d of %d groups".formatted(lacking, cluster.groups().size()));
+  }
+
   /** Answers the requests under way, and then closes the store. */
   @Override
   public void close() {
     chores.forEach(chore -> chore.cancel(false));
     metrics.removeMatching((name, metric) -> name.startsWith("store.") && metric instanceof Gauge);
+    metrics.removeMatching(MetricFilter.startsWith(ClusterGauges.PREFIX));
     try (backend;
         gauges) {
       server.close();

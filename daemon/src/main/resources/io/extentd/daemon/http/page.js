@@ -67,6 +67,49 @@ function showTimers(periods, overdue) {
   );
 }
 
+function nodeRow(node, cluster) {
+  const leads = cluster.groups.filter((group) => group.leader === node.id);
+  const holds = cluster.groups.filter((group) => group.replicas.some((replica) => replica.node === node.id));
+  return element(
+    "tr",
+    "",
+    element("td", "", node.id, node.id === cluster.node ? element("span", "faint", " (this one)") : ""),
+    element("td", node.up ? "" : "bad", node.up ? "up" : "down", node.leaving ? ", leaving" : ""),
+    element("td", "", node.clientAddress ?? NONE),
+    element("td", "", node.address),
+    element("td", "number", count(leads.length)),
+    element("td", "number", count(holds.length)),
+  );
+}
+
+function groupRow(group) {
+  const others = group.replicas
+    .filter((replica) => replica.role !== "leader")
+    .flatMap((replica, i) => [
+      i ? ", " : "",
+      element("span", replica.role === "down" ? "bad" : "", `${replica.node} ${replica.role}`),
+      group.leader ? element("span", "faint", ` ${count(Number(replica.lag))}`) : "",
+    ]);
+  return element(
+    "tr",
+    "",
+    element("td", "", group.number, group.number === 0 ? element("span", "faint", " (roster)") : ""),
+    element("td", group.leader ? "" : "bad", group.leader ?? "none"),
+    element("td", "number", count(Number(group.term))),
+    element("td", "number", count(Number(group.commitIndex))),
+    element("td", "", ...others),
+  );
+}
+
+function showCluster(cluster) {
+  byId("cluster").hidden = !cluster;
+  if (!cluster) return;
+  const standing = cluster.settled ? "settled" : cluster.groups.length ? "not settled" : "not founded yet";
+  byId("standing").textContent = `${standing}; the rest of this page is about the replicas of node ${cluster.node}`;
+  byId("nodes").replaceChildren(...cluster.nodes.map((node) => nodeRow(node, cluster)));
+  byId("groups").replaceChildren(...cluster.groups.map(groupRow));
+}
+
 function extentRow(extent) {
   const faint = (text) => element("span", "faint", text);
   const others = extent.consumers > 1 ? faint(` of ${extent.consumers}`) : "";
@@ -97,13 +140,15 @@ async function showExtents() {
 }
 
 async function showSummary() {
-  const { version, now, gauges, timers, history } = await ask("status/summary");
+  const { version, now, gauges, timers, history, cluster } = await ask("status/summary");
   daemonNow = now;
   const ready = gauges["daemon.ready"] === 1;
-  showState(ready ? "serving" : "not writing", ready);
+  const leaderless = cluster && !(cluster.groups.length && cluster.groups.every((group) => group.leader));
+  showState(ready ? "serving" : leaderless ? "no leader for some groups" : "not writing", ready);
   const uptime = duration(Math.max(1, Math.round(now / 1000 - gauges["process.start"])));
   byId("about").textContent = `${location.host}, version ${version ?? "unknown"}, up ${uptime}`;
   showFigures(gauges);
+  showCluster(cluster);
   showTimers(timers, gauges["store.timers.overdue"]);
   Object.entries(CHARTS).forEach(([id, kind]) => chart(byId(id), history, now, kind));
 }

@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
+import com.codahale.metrics.MetricRegistry;
 import io.extentd.Batch;
+import io.extentd.ClusterStatus;
 import io.extentd.Due;
 import io.extentd.ExtentId;
 import io.extentd.KeyPattern;
@@ -25,6 +27,7 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
@@ -122,6 +125,7 @@ class MetricsTest {
         new ProcessBuilder("promtool", "check", "metrics").redirectErrorStream(true).start();
     try (OutputStream in = check.getOutputStream()) {
       in.write(get("/metrics").getBytes(UTF_8));
+      in.write(ofANode());
     }
 
     assertThat(check.getInputStream()).hasContent("");
@@ -133,12 +137,26 @@ class MetricsTest {
     Set<String> exposed = names(get("/metrics"), "# TYPE (extentd_\\w+)");
     exposed.add("extentd_certificate_expiry_time_seconds"); // Only with TLS.
 
+    Set<String> ofNodes = names(new String(ofANode(), UTF_8), "# TYPE (extentd_\\w+)");
+    assertThat(exposed).doesNotContainAnyElementsOf(ofNodes);
+    exposed.addAll(ofNodes);
     assertThat(exposed).hasSameSizeAs(Family.ALL);
     assertThat(names(Files.readString(Path.of("../docs/operations.md")), "`(extentd_[a-z_]+)[`{]"))
         .isEqualTo(exposed);
     assertThat(names(Files.readString(Path.of("../systemd/alerts.yml")), "(extentd_\\w+)"))
         .isNotEmpty()
         .isSubsetOf(exposed);
+  }
+
+  /** Returns the metrics that only a node of a cluster has. */
+  private static byte[] ofANode() throws IOException {
+    var node = new ClusterStatus.Node("a", "host:1", "host:2", true, false);
+    var replica = new ClusterStatus.Replica("a", ClusterStatus.Role.LEADER, 0);
+    var group = new ClusterStatus.Group(0, "a", 1, 1, List.of(replica));
+    MetricRegistry registry = new MetricRegistry();
+    ClusterGauges.register(
+        () -> new ClusterStatus("a", true, List.of(node), List.of(group)), registry);
+    return Exposition.of(registry);
   }
 
   private static Set<String> names(String text, String pattern) {
@@ -163,5 +181,6 @@ class MetricsTest {
     assertThat(largest).startsWith("{\"matches\":102,\"extents\":[{\"name\":\"clicks 7\"");
     assertThat(names(largest, "\"name\":\"(.*?)\"")).hasSize(100);
     await().until(() -> get("/status/summary").contains("\"putP99\""));
+    assertThat(get("/status/summary")).doesNotContain("cluster");
   }
 }
