@@ -1,40 +1,45 @@
 package io.extentd.extent;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.extentd.Ack;
 import io.extentd.AssignedKeys;
-import org.junit.jupiter.api.BeforeAll;
-import java.io.ByteArrayOutputStream;
-import java.nio.ByteBuffer;
-import java.nio.channels.Channels;
-import io.extentd.backup.ClusterCopy;
-import org.junit.jupiter.params.provider.CsvSource;
-import io.extentd.extent.io.Disk;
+import io.extentd.Batch;
 import io.extentd.Due;
-import java.time.Duration;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
 import io.extentd.ExtentInfo;
-import java.util.HashMap;
-import java.io.IOException;
-import java.util.List;
-import io.extentd.extent.journal.LogPlace;
-import java.util.Map;
 import io.extentd.Message;
 import io.extentd.OpenOptions;
-import org.junit.jupiter.params.ParameterizedTest;
-import java.nio.file.Path;
-import java.util.Random;
-import io.extentd.extent.commit.ReplicatedLog;
+import io.extentd.RequestTag;
 import io.extentd.Retention;
-import io.extentd.extent.commit.SnapshotReader;
-import io.extentd.extent.repair.StoreRepair;
-import java.util.stream.Stream;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-
+import io.extentd.backup.ClusterCopy;
 import io.extentd.backup.Piece;
+import io.extentd.extent.commit.ReplicatedLog;
 import io.extentd.extent.commit.Snapshot;
+import io.extentd.extent.commit.SnapshotReader;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.journal.LogPlace;
+import io.extentd.extent.repair.StoreRepair;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** A cluster's backup of two groups, each of which has gone its own way since an import. */
 class ClusterBackupTest {
@@ -162,12 +167,20 @@ class ClusterBackupTest {
       assertThat(machine.open(Kind.TIMER).put(again, new byte[1]).key())
           .as("the key after that of a cancelled timer")
           .isEqualTo(cancelledTimer + 1);
+      RequestTag retry = new RequestTag(PRODUCER, 1, 1, 0);
+      ByteBuffer batch = new Batch().add(new byte[1]).encode();
+      Machine.refused(
+          ErrorCode.PRODUCER_EXPIRED,
+          () ->
+              ExtentException.await(
+                  machine.open(Kind.CHUNKY).putEncoded(batch, Ack.DURABLE, retry)));
       machine.close();
       assertThat(Examination.verify(machine).findings()).isEmpty();
     }
   }
 
   @Test
+  @Timeout(value = 10, unit = TimeUnit.MINUTES)
   void aStartFinishesAJoinThatWasCutShortAtAnyCall() {
     int cuts = 0;
     for (boolean cut = true; cut; cuts++) {
@@ -266,7 +279,8 @@ class ClusterBackupTest {
           machine.flipBit(table, at);
         }
       }
-      assertThat(Machine.refused(ErrorCode.CORRUPT, machine::store)).hasMessageContaining("group-1");
+      assertThat(Machine.refused(ErrorCode.CORRUPT, machine::store))
+          .hasMessageContaining("group-1");
       Path part = ClusterCopy.partIn(Machine.ROOT, 1);
       StoreRepair tool = new StoreRepair(machine.disk, part, Machine.TINY);
       assertThat(tool.repair(finding -> {}).damaged()).isTrue();

@@ -1,6 +1,8 @@
 package io.extentd.daemon.cli;
 
 import com.fasterxml.jackson.core.JsonGenerator;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.extent.repair.StoreCompaction;
 import io.extentd.extent.repair.StoreCompaction.Sizes;
 import java.io.IOException;
@@ -40,6 +42,15 @@ final class CompactCommand extends OfflineCommand {
           write(fields, "before", before);
           write(fields, "after", after);
         });
+  }
+
+  @Override
+  void run(GroupStores stores, Report report, Terminal terminal) {
+    throw stores.ofNode()
+        ? GroupStores.refusal(data)
+        : new ExtentException(
+            ErrorCode.UNSUPPORTED,
+            data + " is a cluster's backup; serve it once, which joins it without its dead space");
   }
 
   private static void write(JsonGenerator json, String field, Sizes sizes) throws IOException {

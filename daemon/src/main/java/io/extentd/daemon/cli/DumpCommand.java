@@ -4,10 +4,13 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
 import io.extentd.Position;
+import io.extentd.daemon.cluster.StoppedNode.Replica;
+import io.extentd.extent.repair.ReplicaLog;
 import io.extentd.extent.repair.StoreDump;
 import io.extentd.extent.repair.StoreDump.Part;
 import java.io.IOException;
 import java.util.EnumSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +20,7 @@ import picocli.CommandLine.Parameters;
 
 @Command(
     description = {
-      "Show what a stopped store holds.",
+      "Show what a stopped store or node holds, or a backup.",
       "It prints the extents and their messages, unless options choose the parts. It changes nothing. It reads on past damage, and then exits with status 1."
     },
     footer = {
@@ -55,9 +58,26 @@ final class DumpCommand extends OfflineCommand {
 
   @Override
   void run(Report report, Terminal terminal) throws IOException {
-    StoreDump.Selection selection =
-        new StoreDump.Selection(parts(), Optional.ofNullable(id), from, before, count);
-    if (!new DumpReport(report).of(new StoreDump(data), selection)) {
+    requireSound(new DumpReport(report).of(new StoreDump(data), ReplicaLog.NONE, selection()));
+  }
+
+  @Override
+  void run(GroupStores stores, Report report, Terminal terminal) throws IOException {
+    StoreDump.Selection selection = selection();
+    DumpReport dump = new DumpReport(report);
+    boolean sound = true;
+    for (Replica store : id == null ? stores.replicas() : List.of(stores.of(id))) {
+      sound &= dump.of(store, selection);
+    }
+    requireSound(sound);
+  }
+
+  private StoreDump.Selection selection() {
+    return new StoreDump.Selection(parts(), Optional.ofNullable(id), from, before, count);
+  }
+
+  private void requireSound(boolean sound) {
+    if (!sound) {
       throw new ExtentException(
           ErrorCode.CORRUPT,
           data + " is damaged; to see all that is lost, run extentd verify --data " + data);

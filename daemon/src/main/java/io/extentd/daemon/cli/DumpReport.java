@@ -10,10 +10,12 @@ import io.extentd.KeyPattern;
 import io.extentd.Message;
 import io.extentd.MessageCursor;
 import io.extentd.Page;
+import io.extentd.daemon.cluster.StoppedNode.Replica;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.repair.DumpListener;
 import io.extentd.extent.repair.Finding;
 import io.extentd.extent.repair.FolderFile;
+import io.extentd.extent.repair.ReplicaLog;
 import io.extentd.extent.repair.StoreDump;
 import io.extentd.extent.state.Command;
 import java.io.IOException;
@@ -21,6 +23,7 @@ import java.util.Base64;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalInt;
 import java.util.SortedMap;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -41,12 +44,23 @@ final class DumpReport implements DumpListener {
   }
 
   /** Runs a dump, and returns whether it met no damage. */
-  boolean of(StoreDump dump, StoreDump.Selection selection) throws IOException {
+  boolean of(StoreDump dump, ReplicaLog log, StoreDump.Selection selection) throws IOException {
     try {
-      return dump.run(selection, this);
+      return dump.run(log, selection, this);
     } catch (Unprintable e) {
       throw e.cause;
     }
+  }
+
+  /** Does the same for one group's store, under a heading. */
+  boolean of(Replica store, StoreDump.Selection selection) throws IOException {
+    if (begun) {
+      report.text("");
+    }
+    begun = true;
+    report.text("group " + store.group() + ", in " + store.store());
+    report.within(OptionalInt.of(store.group()));
+    return of(new StoreDump(store.store()), store.log(), selection);
   }
 
   @Override

@@ -2,14 +2,17 @@ package io.extentd.daemon.cli;
 
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.backup.ClusterCopy;
+import io.extentd.daemon.cluster.StoppedNode;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.attribute.UserPrincipal;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** A subcommand that works on the folder of a stopped store. */
+/** A subcommand that works on the folder of a stopped store or node, or on a backup. */
 abstract class OfflineCommand extends Subcommand {
   @Option(
       names = "--data",
@@ -26,6 +29,9 @@ abstract class OfflineCommand extends Subcommand {
 
   abstract void run(Report report, Terminal terminal) throws IOException;
 
+  /** Runs in place of the other, on a folder with a store for each group. */
+  abstract void run(GroupStores stores, Report report, Terminal terminal) throws IOException;
+
   /** Returns whether the command makes files in the folder. */
   boolean writes() {
     return false;
@@ -34,7 +40,9 @@ abstract class OfflineCommand extends Subcommand {
   /** Files that root made in a service's folder would keep the service from starting. */
   private void requireOwnership() {
     try {
-      UserPrincipal owner = Files.getOwner(data.resolve("journal"));
+      Path journal = data.resolve("journal");
+      UserPrincipal owner =
+          Files.getOwner(Files.exists(journal) ? journal : data.resolve(ClusterCopy.INDEX));
       if (writes() && !owner.equals(Files.getOwner(Path.of("/proc/self")))) {
         throw new ExtentException(
             ErrorCode.PERMISSION_DENIED,
@@ -55,9 +63,20 @@ abstract class OfflineCommand extends Subcommand {
       throw new UsageException("--data is empty; name a folder");
     }
     requireOwnership();
+    // Without its log, a replica would seem to have lost what was purged since its checkpoint.
+    Optional<Path> node = StoppedNode.holding(data);
+    if (node.isPresent()) {
+      throw new UsageException(
+          data + " is only part of a node's folder; give --data " + node.get());
+    }
     // What was found before a failure is still printed.
-    try (Report report = new Report(terminal.out(), json)) {
-      run(report, terminal);
+    try (Report report = new Report(terminal.out(), json);
+        GroupStores stores = GroupStores.open(data).orElse(null)) {
+      if (stores == null) {
+        run(report, terminal);
+      } else {
+        run(stores, report, terminal);
+      }
     }
   }
 }

@@ -25,4 +25,15 @@ final class RepairCommand extends OfflineCommand {
     StoreRepair.Summary summary = findings.of(new StoreRepair(data)::repair);
     findings.conclude(summary, summary.damaged() ? "repaired" : "sound");
   }
+
+  @Override
+  void run(GroupStores stores, Report report, Terminal terminal) throws IOException {
+    if (stores.ofNode()) {
+      throw GroupStores.refusal(data);
+    }
+    FindingsReport findings = new FindingsReport(report, terminal, "read");
+    StoreRepair.Summary summary =
+        findings.ofEach(stores, "repaired", part -> new StoreRepair(part.store()).repair(findings));
+    findings.conclude(summary, summary.damaged() ? "repaired" : "sound");
+  }
 }

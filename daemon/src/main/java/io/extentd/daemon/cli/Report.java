@@ -9,6 +9,7 @@ import java.io.BufferedOutputStream;
 import java.io.Closeable;
 import java.io.IOException;
 import java.io.OutputStream;
+import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,6 +24,7 @@ final class Report implements Closeable {
 
   private final OutputStream out;
   private final @Nullable JsonGenerator json;
+  private OptionalInt group = OptionalInt.empty();
 
   Report(OutputStream target, boolean asJson) throws IOException {
     out = new BufferedOutputStream(target, Output.BUFFER_BYTES);
@@ -38,6 +40,11 @@ final class Report implements Closeable {
     return json != null;
   }
 
+  /** Has the JSON of the following results name the group that they are of, or no longer. */
+  void within(OptionalInt group) {
+    this.group = group;
+  }
+
   /** Prints one result, in the form that was asked for. */
   void line(String text, Fields fields) throws IOException {
     if (json == null) {
@@ -45,6 +52,9 @@ final class Report implements Closeable {
     } else {
       json.writeStartObject();
       fields.write(json);
+      if (group.isPresent()) {
+        json.writeNumberField("group", group.getAsInt());
+      }
       json.writeEndObject();
       json.writeRaw('\n');
     }

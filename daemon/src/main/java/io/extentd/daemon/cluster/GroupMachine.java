@@ -13,7 +13,6 @@ import io.extentd.extent.journal.LogPlace;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
@@ -78,7 +77,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private final Proposals proposals;
 
   /** The round that is coming in. Only Ratis's applying thread uses it. */
-  private final List<Entry> parts = new ArrayList<>();
+  private final RoundParts parts = new RoundParts();
 
   private volatile RaftServer.@Nullable Division division;
   private volatile @Nullable LogPlace checkpoint;
@@ -205,17 +204,9 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   }
 
   private void take(Entry entry, LogPlace place) {
-    // A leader that ends in the middle of a round leaves parts that never get their last.
-    if (!parts.isEmpty() && parts.get(0).round() != entry.round()) {
-      parts.clear();
-    }
-    if (entry.part() == parts.size()) {
-      parts.add(entry);
-      if (entry.last()) {
-        store.apply(parts, place, () -> proposals.claim(entry.round(), place));
-        parts.clear();
-      }
-    }
+    parts
+        .take(entry)
+        .ifPresent(round -> store.apply(round, place, () -> proposals.claim(entry.round(), place)));
   }
 
   /** Writes nothing: Ratis asks after each entry, and trims its log up to the answer. */

@@ -11,6 +11,7 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -98,29 +99,47 @@ final class LogFiles {
 
   /** Cuts a torn tail, syncs the rest, and returns how many entries that is. */
   private static int mend(Path segment) throws IOException {
+    Intact intact = read(segment);
+    try (DiskFile file = DISK.open(segment, Disk.Mode.WRITE)) {
+      if (intact.torn) {
+        LOG.info("Cutting an unacknowledged tail from {}", segment);
+        file.truncate(intact.end);
+      }
+      file.sync();
+    }
+    return intact.entries.size();
+  }
+
+  /** The protobufs of a segment's entries, where they end, and whether a torn tail follows. */
+  record Intact(List<ByteBuffer> entries, int end, boolean torn) {}
+
+  /** Returns the segments, in order. */
+  List<Path> paths() throws IOException {
+    return segments().stream().map(LogSegmentPath::getPath).toList();
+  }
+
+  /** Reads a segment and changes nothing, or throws {@code CORRUPT}. */
+  static Intact read(Path segment) throws IOException {
     ByteBuffer bytes = DISK.readAll(segment).order(ByteOrder.BIG_ENDIAN);
     boolean headed =
         bytes.limit() >= HEADER.length
             && bytes.slice(0, HEADER.length).equals(ByteBuffer.wrap(HEADER));
-    int entries = 0;
+    List<ByteBuffer> entries = new ArrayList<>();
     int end = headed ? HEADER.length : 0;
     for (int next = endOfEntry(bytes, end); headed && next > 0; next = endOfEntry(bytes, end)) {
-      entries++;
+      int start = end + 1;
+      while (bytes.get(start - 1) < 0) { // The length's bytes.
+        start++;
+      }
+      entries.add(bytes.slice(start, next - Integer.BYTES - start));
       end = next;
     }
-    try (DiskFile file = DISK.open(segment, Disk.Mode.WRITE)) {
-      if (!isZero(bytes, end, bytes.limit())) {
-        if (!String.valueOf(segment.getFileName()).startsWith(OPEN_PREFIX)
-            || isDamage(bytes, end)) {
-          throw Failures.corrupt(
-              segment, "the entry at byte " + end + " does not match its checksum");
-        }
-        LOG.info("Cutting an unacknowledged tail from {}", segment);
-        file.truncate(end);
-      }
-      file.sync();
+    boolean torn = !isZero(bytes, end, bytes.limit());
+    boolean open = String.valueOf(segment.getFileName()).startsWith(OPEN_PREFIX);
+    if (torn && (!open || isDamage(bytes, end))) {
+      throw Failures.corrupt(segment, "the entry at byte " + end + " does not match its checksum");
     }
-    return entries;
+    return new Intact(entries, end, torn);
   }
 
   private static boolean isDamage(ByteBuffer bytes, int start) {

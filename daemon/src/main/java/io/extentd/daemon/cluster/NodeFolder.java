@@ -50,6 +50,10 @@ final class NodeFolder implements Closeable {
   }
 
   Path groups() {
+    return groupsIn(data);
+  }
+
+  static Path groupsIn(DataFolder data) {
     return data.root().resolve("groups");
   }
 

@@ -46,6 +46,11 @@ final class ReplicaStore {
     return replica.resolve("store");
   }
 
+  /** Returns the store that the next start opens. */
+  static Path latestIn(Path replica) {
+    return Files.exists(replica.resolve("next")) ? replica.resolve("next") : storeIn(replica);
+  }
+
   /** Returns the store; nothing while the replica waits for its first snapshot, or is replaced. */
   Optional<StoreManager> get() {
     return Optional.ofNullable(current);

@@ -22,11 +22,8 @@ import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.MessageDigest;
-import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.HashSet;
-import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -40,22 +37,24 @@ import org.junit.jupiter.params.provider.MethodSource;
  * fixture is never rewritten. {@code docs/file-formats.md} tells how to add one.
  */
 class CompatibilityTest extends DaemonFixture {
-  private static final Path FIXTURES = Path.of("src", "test", "fixtures");
-  private static final String SUMS = "SHA256SUMS";
   private static final String EXCHANGE = "exchange.txt";
 
   @TempDir private Path scratch;
 
   static List<Path> fixtures() throws IOException {
-    try (Stream<Path> all = Files.list(FIXTURES)) {
-      return all.filter(Files::isDirectory).sorted().toList();
+    try (Stream<Path> all = Files.list(Fixtures.ROOT)) {
+      return all.filter(Files::isDirectory)
+          .filter(
+              path -> !path.getFileName().toString().startsWith(ClusterCompatibilityTest.PREFIX))
+          .sorted()
+          .toList();
     }
   }
 
   @ParameterizedTest
   @MethodSource("fixtures")
   void aFixtureStillOpensAndReplays(Path fixture) throws Exception {
-    assertThat(sums(fixture)).isEqualTo(Files.readString(fixture.resolve(SUMS)));
+    assertThat(Fixtures.sums(fixture)).isEqualTo(Files.readString(fixture.resolve(Fixtures.SUMS)));
     for (String state : List.of("running", "stopped")) {
       checkStore(copy(fixture.resolve(state)), Files.readString(fixture.resolve(state + ".txt")));
     }
@@ -86,7 +85,7 @@ class CompatibilityTest extends DaemonFixture {
   @Test
   void theFixturesHaveEveryKindOfFileInItsCurrentVersion() throws IOException {
     Set<String> found = new HashSet<>();
-    for (Path file : files(FIXTURES)) {
+    for (Path file : Fixtures.files(Fixtures.ROOT)) {
       ByteBuffer start = ByteBuffer.wrap(Files.readAllBytes(file)).order(ByteOrder.LITTLE_ENDIAN);
       FileKind.of(start).ifPresent(kind -> found.add(kind + " " + FileKind.versionIn(start)));
     }
@@ -144,43 +143,17 @@ class CompatibilityTest extends DaemonFixture {
     try (TestDaemon recorded = new TestDaemon(scratch.resolve("data"), TestDaemon.ROOMY).serve()) {
       new ExchangeFixture(recorded.peer()).record(fixture.resolve(EXCHANGE));
     }
-    Files.writeString(fixture.resolve(SUMS), sums(fixture));
+    Files.writeString(fixture.resolve(Fixtures.SUMS), Fixtures.sums(fixture));
 
     aFixtureStillOpensAndReplays(fixture);
     String name = System.getProperty("fixture");
     if (name != null) {
-      assertThat(FIXTURES.resolve(name)).as("a fixture is never rewritten").doesNotExist();
-      copy(fixture, FIXTURES.resolve(name));
+      assertThat(Fixtures.ROOT.resolve(name)).as("a fixture is never rewritten").doesNotExist();
+      Fixtures.copy(fixture, Fixtures.ROOT.resolve(name));
     }
   }
 
   private Path copy(Path from) throws IOException {
-    return copy(from, Files.createTempDirectory(scratch, "copy"));
-  }
-
-  private static Path copy(Path from, Path to) throws IOException {
-    for (Path file : files(from)) {
-      Path target = to.resolve(from.relativize(file));
-      Files.createDirectories(target.getParent());
-      Files.write(target, Files.readAllBytes(file));
-    }
-    return to;
-  }
-
-  private static String sums(Path fixture) throws IOException, NoSuchAlgorithmException {
-    StringBuilder sums = new StringBuilder();
-    for (Path file : files(fixture)) {
-      if (!file.endsWith(SUMS)) {
-        byte[] sum = MessageDigest.getInstance("SHA-256").digest(Files.readAllBytes(file));
-        sums.append(HexFormat.of().formatHex(sum) + "  " + fixture.relativize(file) + "\n");
-      }
-    }
-    return sums.toString();
-  }
-
-  private static List<Path> files(Path root) throws IOException {
-    try (Stream<Path> all = Files.walk(root)) {
-      return all.filter(Files::isRegularFile).sorted().toList();
-    }
+    return Fixtures.copy(from, Files.createTempDirectory(scratch, "copy"));
   }
 }

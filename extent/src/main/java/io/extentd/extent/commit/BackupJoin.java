@@ -1,38 +1,37 @@
 package io.extentd.extent.commit;
 
-import io.extentd.extent.io.Buffers;
-import java.nio.ByteBuffer;
-import io.extentd.extent.chunky.ChunkId;
-import io.extentd.extent.chunky.Chunky;
-import java.io.Closeable;
-import java.util.Comparator;
-import io.extentd.extent.io.Disk;
-import io.extentd.extent.io.DiskFile;
-import io.extentd.extent.rockstor.EntryCopy;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
+import io.extentd.extent.chunky.ChunkId;
+import io.extentd.extent.chunky.Chunky;
+import io.extentd.extent.commit.ClusterBackup.Stage;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.io.FileKind;
-import java.util.HashMap;
-import java.io.IOException;
+import io.extentd.extent.io.OverlayDisk;
 import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalSalvage;
-import java.util.List;
-import org.slf4j.Logger;
-import org.slf4j.LoggerFactory;
-import java.util.Map;
-import java.util.Optional;
-import io.extentd.extent.io.OverlayDisk;
-import java.nio.file.Path;
+import io.extentd.extent.journal.Segments;
+import io.extentd.extent.rockstor.EntryCopy;
 import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;
-import io.extentd.extent.journal.Segments;
+import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.StateMachine;
 import io.extentd.extent.state.StoredExtent;
-
-import io.extentd.extent.commit.ClusterBackup.Stage;
-import io.extentd.extent.state.Checkpoint;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Path;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /**
  * Joins the parts of a {@link ClusterBackup} into one store, in an order that makes it safe to stop

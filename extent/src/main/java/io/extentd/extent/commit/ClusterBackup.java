@@ -1,20 +1,21 @@
 package io.extentd.extent.commit;
 
-import io.extentd.extent.io.Buffers;
-import java.nio.ByteBuffer;
-import io.extentd.backup.ClusterCopy;
-import io.extentd.extent.io.Disk;
-import io.extentd.extent.io.DiskFile;
+import static java.nio.charset.StandardCharsets.US_ASCII;
+
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.backup.ClusterCopy;
+import io.extentd.extent.io.Buffers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.Failures;
 import java.io.IOException;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.Optional;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import static java.nio.charset.StandardCharsets.US_ASCII;
 
 /**
  * A cluster's backup, as {@link ClusterCopy} writes it: a replica's store for each group. Its text

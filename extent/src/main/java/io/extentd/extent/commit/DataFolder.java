@@ -1,10 +1,9 @@
 package io.extentd.extent.commit;
 
-import io.extentd.backup.ClusterCopy;
-
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.BackupFolder;
+import io.extentd.backup.ClusterCopy;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;

@@ -1,6 +1,5 @@
 package io.extentd.extent.io;
 
-import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.format.Crc;
 import java.nio.ByteBuffer;

@@ -1,7 +1,5 @@
 package io.extentd.extent.repair;
 
-import io.extentd.extent.state.Checkpoint;
-
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -14,6 +12,7 @@ import io.extentd.extent.journal.JournalPosition;
 import io.extentd.extent.journal.JournalSalvage;
 import io.extentd.extent.journal.Segments;
 import io.extentd.extent.repair.StoreDump.Part;
+import io.extentd.extent.state.Checkpoint;
 import io.extentd.extent.state.Command;
 import io.extentd.extent.state.CommandFormat;
 import io.extentd.extent.state.StateMachine;

@@ -96,7 +96,8 @@ final class Mending {
       }
     }
     disk.createDirectories(folder.chunks());
-    try (Salvaged store = Salvaged.read(folder, ReplicaLog.NONE, config, index, toldAlready -> {})) {
+    try (Salvaged store =
+        Salvaged.read(folder, ReplicaLog.NONE, config, index, toldAlready -> {})) {
       ChunkRepair chunks = new ChunkRepair(store.machine.chunky());
       mendChunks(store, chunks);
       if (survey.entriesLost()) {

@@ -1,8 +1,8 @@
 package io.extentd.extent.repair;
 
-import java.io.IOException;
 import io.extentd.extent.journal.JournalSalvage;
 import io.extentd.extent.journal.LogPlace;
+import java.io.IOException;
 
 /** What a tool reads in place of a journal when a store is a replica. Internal: for the daemon. */
 public interface ReplicaLog {

@@ -1,7 +1,5 @@
 package io.extentd.extent.repair;
 
-import io.extentd.extent.journal.LogPlace;
-
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.extent.chunky.Chunky;
@@ -10,6 +8,7 @@ import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.journal.JournalSalvage;
+import io.extentd.extent.journal.LogPlace;
 import io.extentd.extent.journal.Segments;
 import io.extentd.extent.rockstor.Rockstor;
 import io.extentd.extent.rockstor.RockstorContents;

@@ -1,9 +1,8 @@
 package io.extentd.extent.repair;
 
-import io.extentd.extent.commit.ClusterBackup;
-
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
+import io.extentd.extent.commit.ClusterBackup;
 import io.extentd.extent.commit.DataFolder;
 import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;

@@ -1,17 +1,16 @@
 package io.extentd.extent.repair;
 
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.extent.commit.CheckpointFiles;
 import io.extentd.extent.commit.ClusterBackup;
 import io.extentd.extent.commit.DataFolder;
-import io.extentd.ErrorCode;
-import io.extentd.ExtentException;
-import java.io.IOException;
-import io.extentd.extent.journal.JournalScan;
-import io.extentd.extent.journal.Segments;
-
 import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.io.Disk;
+import io.extentd.extent.journal.JournalScan;
+import io.extentd.extent.journal.Segments;
 import io.extentd.extent.settings.Settings;
+import java.io.IOException;
 import java.nio.file.Path;
 
 /**

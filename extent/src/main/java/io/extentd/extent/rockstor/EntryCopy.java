@@ -1,11 +1,11 @@
 package io.extentd.extent.rockstor;
 
-import io.extentd.extent.index.bogn.Bogn;
-import io.extentd.extent.io.Buffers;
-import java.nio.ByteBuffer;
 import io.extentd.extent.index.EntryScanner;
 import io.extentd.extent.index.EntryWriter;
+import io.extentd.extent.index.bogn.Bogn;
+import io.extentd.extent.io.Buffers;
 import io.extentd.extent.io.GrowingBuffer;
+import java.nio.ByteBuffer;
 
 /** Copies extents' entries into another store's index. Not thread-safe. */
 public final class EntryCopy {
