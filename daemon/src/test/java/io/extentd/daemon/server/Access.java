@@ -15,13 +15,14 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.concurrent.Semaphore;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
-/** The two ways to a store, behind which the contract is the same. */
+/** The ways to a store, behind which the contract is the same. */
 enum Access {
   EMBEDDED {
     @Override
-    Extents reach(TestDaemon daemon) {
-      return daemon.store;
+    Extents reach(Host host) {
+      return ((TestDaemon) host).store;
     }
 
     @Override
@@ -38,23 +39,23 @@ enum Access {
       };
     }
   },
-  SOCKET {
-    @Override
-    Extents reach(TestDaemon daemon) {
-      return (daemon.server == null ? daemon.serve() : daemon).client();
-    }
+  SOCKET,
+  CLUSTER;
 
-    @Override
-    Function<Duration, StreamEvent> stream(Extent extent, StreamStart start) {
-      RemoteStream stream = ((RemoteExtent) extent).stream(start);
-      return stream::poll;
-    }
-  };
+  /** A cluster is slow to restart, and so has a run of its own: {@code scripts/check-cluster}. */
+  static Stream<Access> chosen() {
+    return Boolean.getBoolean("extentd.cluster") ? Stream.of(CLUSTER) : Stream.of(EMBEDDED, SOCKET);
+  }
 
-  abstract Extents reach(TestDaemon daemon);
+  Extents reach(Host host) {
+    return host.client();
+  }
 
   /** Returns the poll of a stream, which ends with its handle. */
-  abstract Function<Duration, StreamEvent> stream(Extent extent, StreamStart start);
+  Function<Duration, StreamEvent> stream(Extent extent, StreamStart start) {
+    RemoteStream stream = ((RemoteExtent) extent).stream(start);
+    return stream::poll;
+  }
 
   private static StreamEvent event(Delivery delivery) {
     if (delivery instanceof Delivery.Messages messages) {

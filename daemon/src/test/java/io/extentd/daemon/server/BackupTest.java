@@ -50,7 +50,7 @@ class BackupTest extends DaemonFixture {
   }
 
   @ParameterizedTest
-  @EnumSource
+  @EnumSource(names = {"EMBEDDED", "SOCKET"})
   void aCopyIsTheStoreAsItWasThoughWritersGoOn(Access access) throws IOException {
     start();
     Retention retention = Retention.KEEP_ALL.withMaxBytes(1 << 30);

@@ -12,11 +12,13 @@ import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.client.RemoteStream;
 import io.extentd.client.StreamEvent;
+import java.io.File;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Future;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
@@ -85,6 +87,12 @@ final class Checks {
       messages.addAll(((StreamEvent.Messages) event).page().messages());
     }
     return messages;
+  }
+
+  // java.io.File takes a file that vanishes meanwhile for an empty one.
+  static Stream<File> filesIn(File file) {
+    File[] children = file.listFiles();
+    return children == null ? Stream.of(file) : Stream.of(children).flatMap(Checks::filesIn);
   }
 
   static List<String> takeTexts(RemoteStream stream, int count) {

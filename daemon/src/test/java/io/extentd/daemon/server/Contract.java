@@ -11,16 +11,21 @@ import io.extentd.OpenOptions;
 import io.extentd.Positions;
 import io.extentd.StreamStart;
 import io.extentd.client.StreamEvent;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.provider.Arguments;
 
 /**
  * The base of the contract suite, whose tests know nothing but {@link Extents} and {@link Extent}.
- * Each runs embedded and over a socket, for every kind of extent that its rule applies to.
+ * Each runs embedded, over a socket and on three nodes, for every kind of extent that its rule
+ * applies to.
  */
 abstract class Contract extends DaemonFixture {
   /** The kinds of extent. */
@@ -43,8 +48,11 @@ abstract class Contract extends DaemonFixture {
     }
   }
 
+  @TempDir static Path classFolder;
+
   final Access access;
   final Kind kind;
+  Host host;
   Extents extents;
   Extent extent;
 
@@ -70,22 +78,37 @@ abstract class Contract extends DaemonFixture {
   }
 
   private static Stream<Arguments> both(Kind... kinds) {
-    return Stream.of(Access.values())
+    return Access.chosen()
         .flatMap(access -> Stream.of(kinds).map(kind -> Arguments.of(access, kind)));
   }
 
   @BeforeEach
   void openExtent() {
-    daemon = new TestDaemon(folder, TestDaemon.TINY);
-    extents = access.reach(daemon);
+    host =
+        switch (access) {
+          case EMBEDDED -> new TestDaemon(folder, TestDaemon.TINY);
+          case SOCKET -> new TestDaemon(folder, TestDaemon.TINY).serve();
+          case CLUSTER -> new TestCluster(classFolder);
+        };
+    extents = access.reach(host);
     extent = extents.open(ORDERS, kind.options());
+  }
+
+  @AfterEach
+  void closeHost() throws Exception {
+    host.close();
+  }
+
+  @AfterAll
+  static void stopCluster() {
+    TestCluster.dissolve();
   }
 
   /** Stops and starts the store, and opens the extent again if it is still there. */
   void restart() {
     extents.close();
-    daemon.restart();
-    extents = access.reach(daemon);
+    host.restart();
+    extents = access.reach(host);
     if (extents.list(null, 1000).stream().anyMatch(info -> info.id().equals(ORDERS))) {
       extent = extents.open(ORDERS, OpenOptions.existing());
     }

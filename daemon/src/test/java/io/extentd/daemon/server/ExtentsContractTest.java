@@ -18,16 +18,13 @@ import io.extentd.OpenOptions;
 import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.Retention;
-import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
+import io.extentd.extent.Kind;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -65,7 +62,7 @@ class ExtentsContractTest extends Contract {
   }
 
   @Test
-  void anyNameAndItsUuidLeadToOneExtentAndToNoPath() throws IOException {
+  void anyNameAndItsUuidLeadToOneExtentAndToNoPath() {
     for (String name : List.of("../../escape", "é".repeat(127) + "!", "a\u0000b\n")) {
       ExtentId id = ExtentId.of(name);
       Position position = extents.open(id, kind.options()).put(1, bytes(name));
@@ -74,9 +71,9 @@ class ExtentsContractTest extends Contract {
       assertThat(byUuid.get(position.address()).message().text()).isEqualTo(name);
       assertThat(byUuid.info().id().name()).contains(name);
     }
-    try (Stream<Path> files = Files.walk(folder)) {
-      assertThat(files).noneMatch(file -> file.toString().contains("escape"));
-    }
+    assertThat(host.stores().stream().flatMap(store -> Checks.filesIn(store.toFile())))
+        .isNotEmpty()
+        .noneMatch(file -> file.toString().contains("escape"));
   }
 
   @Test
@@ -102,7 +99,7 @@ class ExtentsContractTest extends Contract {
     assertThat(empty.first()).isEqualTo(Position.NONE);
     assertThat(empty.last()).isEqualTo(Position.NONE_BELOW);
 
-    daemon.step(Duration.ofSeconds(5));
+    host.step(Duration.ofSeconds(5));
     Positions positions = put(10, 20, 30);
     ExtentInfo info = extents.info(ORDERS);
     assertThat(info.bytes()).isGreaterThan(empty.bytes());
@@ -116,7 +113,7 @@ class ExtentsContractTest extends Contract {
                 kind.engine,
                 3,
                 info.bytes(),
-                daemon.now().toEpochMilli() * 1_000_000,
+                host.now().toEpochMilli() * 1_000_000,
                 positions.get(0),
                 positions.get(2),
                 false,

@@ -10,6 +10,7 @@ import io.extentd.Batch;
 import io.extentd.ErrorCode;
 import io.extentd.Position;
 import io.extentd.Positions;
+import io.extentd.extent.Kind;
 import java.time.Duration;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
@@ -35,19 +36,19 @@ class IncreasingContractTest extends Contract {
   @Test
   void assignedKeysHoldTheTimeSoThatASeekByTimeIsASeekByKey() {
     Positions early = extent.put(new Batch().add(bytes("a")).add(bytes("b")));
-    daemon.step(Duration.ofSeconds(2));
+    host.step(Duration.ofSeconds(2));
     Position late = extent.put(bytes("c"));
 
     long firstKey = TestDaemon.START.toEpochMilli() << 20;
     assertThat(early).map(Position::key).containsExactly(firstKey, firstKey + 1);
-    assertThat(AssignedKeys.time(late.key())).isEqualTo(daemon.now());
+    assertThat(AssignedKeys.time(late.key())).isEqualTo(host.now());
     assertThat(extent.seekCeiling(AssignedKeys.firstAt(TestDaemon.START.plusSeconds(1))))
         .isEqualTo(late);
   }
 
   @Test
   void aFullMillisecondSpillsIntoTheNext() {
-    long millis = daemon.now().toEpochMilli();
+    long millis = host.now().toEpochMilli();
     put(AssignedKeys.lastAt(millis) - 1);
 
     assertThat(extent.put(new Batch().add(bytes("a")).add(bytes("b"))))
@@ -59,7 +60,7 @@ class IncreasingContractTest extends Contract {
   void noKeyIsAssignedTwiceWhateverTheClockDoes() {
     Position first = extent.put(bytes("a"));
     extent.purge(EOX);
-    daemon.step(Duration.ofDays(-365));
+    host.step(Duration.ofDays(-365));
     restart();
 
     assertThat(extent.put(bytes("b")).key()).isGreaterThan(first.key());

@@ -3,8 +3,8 @@ package io.extentd.daemon.server;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ConsumerInfo;
-import io.extentd.OpenOptions;
 import io.extentd.Positions;
+import io.extentd.StreamStart;
 import io.extentd.client.RemoteExtent;
 import io.extentd.extent.ExtentStore;
 import io.extentd.extent.Kind;
@@ -27,18 +27,24 @@ class LagTest extends Contract {
         : ((ExtentStore) extent).consumerInfos();
   }
 
+  private void commit(String name, long nextAddress) {
+    if (extent instanceof RemoteExtent remote) {
+      remote.consume(name, StreamStart.FIRST).commit(nextAddress);
+    } else {
+      ((ExtentStore) extent).commitAsync(name, nextAddress).join();
+    }
+  }
+
   @Test
   void lagCountsWhatIsLeftAboveEachConsumerAndTheAgeOfItsFirstMessage() {
     Positions early = put(10, 20, 30);
-    daemon.step(Duration.ofMinutes(1));
+    host.step(Duration.ofMinutes(1));
     Positions late = put(40, 50);
-    daemon.step(Duration.ofSeconds(5));
+    host.step(Duration.ofSeconds(5));
     long end = late.address(1) + 1;
-    try (ExtentStore local = daemon.store.open(ORDERS, OpenOptions.existing())) {
-      local.commitAsync("behind", 0);
-      local.commitAsync("done", end);
-      local.commitAsync("near", late.address(1)).join();
-    }
+    commit("behind", 0);
+    commit("done", end);
+    commit("near", late.address(1));
     extent.purge(early.address(0));
 
     assertThat(infos())

@@ -16,11 +16,11 @@ import io.extentd.Position;
 import io.extentd.Positions;
 import io.extentd.Purged;
 import io.extentd.Retention;
+import io.extentd.extent.Kind;
 import java.io.File;
 import java.time.Duration;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedClass;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -127,15 +127,10 @@ class RemovalContractTest extends Contract {
   }
 
   private long bytesOnDisk() {
-    return bytesIn(folder.toFile());
-  }
-
-  // java.io.File takes a file that vanishes meanwhile for an empty one.
-  private static long bytesIn(File file) {
-    File[] children = file.listFiles();
-    return children == null
-        ? file.length()
-        : Stream.of(children).mapToLong(RemovalContractTest::bytesIn).sum();
+    return host.stores().stream()
+        .flatMap(store -> Checks.filesIn(store.toFile()))
+        .mapToLong(File::length)
+        .sum();
   }
 
   @Test
@@ -143,9 +138,9 @@ class RemovalContractTest extends Contract {
     Retention hour = Retention.KEEP_ALL.withMaxAge(Duration.ofHours(1));
     put(1, 2);
     extent.retain(hour);
-    daemon.step(Duration.ofMinutes(50));
+    host.step(Duration.ofMinutes(50));
     put(3);
-    daemon.step(Duration.ofMinutes(20));
+    host.step(Duration.ofMinutes(20));
     restart();
 
     assertThat(extent.info().retention()).isEqualTo(hour);

@@ -22,7 +22,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.UnaryOperator;
 
 /** A store and its server on loopback, with a clock that stands still until it is stepped. */
-final class TestDaemon implements AutoCloseable {
+final class TestDaemon implements Host {
   static final Instant START = Instant.parse("2027-01-01T00:00:00Z");
 
   /** Sizes at which a few messages span chunks, files and checkpoints. */
@@ -108,8 +108,14 @@ final class TestDaemon implements AutoCloseable {
     return "127.0.0.1:" + server.address().getPort();
   }
 
-  ExtentClient client() {
+  @Override
+  public ExtentClient client() {
     return client(builder -> builder);
+  }
+
+  @Override
+  public List<Path> stores() {
+    return List.of(folder);
   }
 
   ExtentClient client(UnaryOperator<ExtentClient.Builder> options) {
@@ -132,11 +138,13 @@ final class TestDaemon implements AutoCloseable {
     return resource;
   }
 
-  Instant now() {
+  @Override
+  public Instant now() {
     return Instant.ofEpochMilli(nowMillis.get());
   }
 
-  void step(Duration time) {
+  @Override
+  public void step(Duration time) {
     nowMillis.addAndGet(time.toMillis());
   }
 
@@ -158,7 +166,8 @@ final class TestDaemon implements AutoCloseable {
   }
 
   /** Stops the server, if one runs, and the store, and starts them again. */
-  void restart() {
+  @Override
+  public void restart() {
     stop();
     openStore();
     if (server != null) {

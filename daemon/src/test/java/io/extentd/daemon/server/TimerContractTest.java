@@ -20,6 +20,7 @@ import io.extentd.Purged;
 import io.extentd.Retention;
 import io.extentd.StreamStart;
 import io.extentd.client.StreamEvent;
+import io.extentd.extent.Kind;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.function.Function;
@@ -48,12 +49,12 @@ class TimerContractTest extends Contract {
   @Test
   void theKeyIsTheDueTimeAndReadsSeeTimersThatAreNotDue() {
     Heard heard = listen();
-    Instant farOff = daemon.now().plus(Duration.ofDays(36_500));
+    Instant farOff = host.now().plus(Duration.ofDays(36_500));
     Position at = extent.put(Due.at(farOff), bytes("at"));
     Position after = extent.put(Due.after(HOUR), bytes("after"));
 
     assertThat(AssignedKeys.time(at.key())).isEqualTo(farOff);
-    assertThat(AssignedKeys.time(after.key())).isEqualTo(daemon.now().plus(HOUR));
+    assertThat(AssignedKeys.time(after.key())).isEqualTo(host.now().plus(HOUR));
     assertThat(at.address()).isEqualTo(at.key());
     assertThat(stored()).containsExactly("after", "at");
     assertThat(extent.seekLast()).isEqualTo(at);
@@ -79,10 +80,10 @@ class TimerContractTest extends Contract {
     timer(2, "c");
 
     assertQuiet(stream);
-    daemon.step(Duration.ofMillis(2));
+    host.step(Duration.ofMillis(2));
     assertThat(texts(take(stream, 3))).containsExactly("a", "b", "c");
     assertQuiet(stream);
-    daemon.step(Duration.ofMillis(1));
+    host.step(Duration.ofMillis(1));
     assertThat(texts(take(stream, 1))).containsExactly("d");
   }
 
@@ -100,7 +101,7 @@ class TimerContractTest extends Contract {
   void aRestartKeepsDueTimesAndReleasesWhatFellDue() {
     extent.put(Due.after(HOUR), bytes("fell due"));
     Position pending = extent.put(Due.after(HOUR.multipliedBy(2)), bytes("pending"));
-    daemon.step(HOUR);
+    host.step(HOUR);
     restart();
 
     Function<Duration, StreamEvent> stream = stream(StreamStart.FIRST);
@@ -113,12 +114,12 @@ class TimerContractTest extends Contract {
   void aClockThatStepsEitherWayLosesAndRepeatsNothing() {
     Function<Duration, StreamEvent> stream = stream(StreamStart.FIRST);
     timer(5, "before");
-    daemon.step(Duration.ofDays(365));
+    host.step(Duration.ofDays(365));
     assertThat(texts(take(stream, 1))).containsExactly("before");
 
-    daemon.step(Duration.ofDays(-365));
+    host.step(Duration.ofDays(-365));
     timer(0, "after");
-    daemon.step(Duration.ofDays(366));
+    host.step(Duration.ofDays(366));
     assertThat(texts(take(stream, 1))).containsExactly("after");
     assertQuiet(stream);
   }
@@ -128,9 +129,9 @@ class TimerContractTest extends Contract {
     Function<Duration, StreamEvent> stream = stream(StreamStart.FIRST);
     Position cancelled = timer(5, "cancelled");
     Position kept = timer(5, "kept");
-    daemon.step(Duration.ofMillis(4));
+    host.step(Duration.ofMillis(4));
     extent.cancel(cancelled.address());
-    daemon.step(Duration.ofMillis(1));
+    host.step(Duration.ofMillis(1));
 
     assertRefused(ErrorCode.TOO_LATE, () -> extent.cancel(kept.address()));
     assertThat(texts(take(stream, 1))).containsExactly("kept");
@@ -155,7 +156,7 @@ class TimerContractTest extends Contract {
     Position moved = extent.reschedule(old.address(), Due.after(Duration.ofMillis(3)));
     assertThat(readAll(extent))
         .containsExactly(new Message(moved.key(), moved.key(), bytes("job")));
-    daemon.step(Duration.ofMillis(3));
+    host.step(Duration.ofMillis(3));
     assertThat(take(stream, 1)).map(Message::position).containsExactly(moved);
     assertRefused(ErrorCode.TOO_LATE, () -> extent.reschedule(moved.address(), Due.after(HOUR)));
     assertRefused(ErrorCode.NOT_FOUND, () -> extent.reschedule(old.address(), Due.after(HOUR)));
@@ -168,7 +169,7 @@ class TimerContractTest extends Contract {
     assertThat(extent.purge(EOX)).isEqualTo(new Purged(due.address(), pending));
 
     timer(1, "old");
-    daemon.step(Duration.ofMinutes(1));
+    host.step(Duration.ofMinutes(1));
     extent.retain(Retention.KEEP_ALL.withMaxAge(Duration.ofSeconds(1)).withMaxBytes(1));
     soon().untilAsserted(() -> assertThat(stored()).containsExactly("pending"));
   }
@@ -181,7 +182,7 @@ class TimerContractTest extends Contract {
     Function<Duration, StreamEvent> stream = stream(StreamStart.END);
 
     assertQuiet(stream);
-    daemon.step(Duration.ofMillis(5));
+    host.step(Duration.ofMillis(5));
     assertThat(texts(take(stream, 1))).containsExactly("pending");
     assertThat(stream.apply(PATIENCE)).isEqualTo(new StreamEvent.End());
   }
