@@ -9,7 +9,6 @@ import io.extentd.bench.report.Row;
 import io.extentd.bench.report.Sample;
 import io.extentd.bench.report.Standings;
 import io.extentd.bench.report.Target;
-import io.extentd.bench.workload.Meter;
 import io.extentd.bench.workload.Systems;
 import io.extentd.bench.workload.Trial;
 import io.extentd.bench.workload.Workload;
@@ -28,8 +27,6 @@ import org.jspecify.annotations.Nullable;
  * thread-safe.
  */
 final class Contest {
-  private static final double MEMORY_LIMIT_MIB = 512;
-
   @FunctionalInterface
   private interface Step {
     void take() throws IOException;
@@ -59,6 +56,7 @@ final class Contest {
         // No system always runs first, or always after the same one.
         Collections.reverse(order);
       }
+      lanes.forEach(lane -> lane.attempt(lane::disrupt));
       lanes.forEach(lane -> lane.attempt(lane::finish));
     }
     List<Row> rows =
@@ -73,11 +71,7 @@ final class Contest {
   private List<Target> targets(List<Row> rows) {
     Standings standings = new Standings(rows);
     List<Target> targets = new ArrayList<>(workload.targets(standings));
-    standings
-        .row(Entrant.EXTENTD)
-        .map(ours -> ours.detail(Meter.PEAK_ANONYMOUS))
-        .map(peak -> Target.atMost("peak anonymous memory in MiB", peak, MEMORY_LIMIT_MIB))
-        .ifPresent(targets::add);
+    standings.row(Entrant.EXTENTD).map(workload::memoryTarget).ifPresent(targets::add);
     return targets;
   }
 
@@ -117,6 +111,12 @@ final class Contest {
       Sample sample = Objects.requireNonNull(trial).run("run-" + number);
       samples.add(sample);
       say("run " + number + ": " + Markdown.number(sample.figure()) + " " + workload.unit());
+    }
+
+    void disrupt() throws IOException {
+      for (int i = 0; i < samples.size(); i++) {
+        Objects.requireNonNull(trial).disrupt("disruption-" + (i + 1), samples.get(i));
+      }
     }
 
     void finish() {

@@ -37,6 +37,8 @@ class WorkloadsCheck {
     Size size = new Size(1000, OptionalLong.empty());
     return IntStream.range(0, Workloads.all(size).size())
         .mapToObj(i -> Workloads.all(size).get(i))
+        // Three daemons and a failover take too long here, however few the messages.
+        .filter(workload -> !workload.name().equals("cluster-put"))
         .map(workload -> Named.of(workload.name(), workload));
   }
 

@@ -150,6 +150,16 @@ public final class ServerProcess {
     return statusBytes("VmHWM");
   }
 
+  /** Returns the resident memory, mapped files included. */
+  public long residentBytes() throws IOException {
+    return statusBytes("VmRSS");
+  }
+
+  /** Returns the bytes that it has sent to a disk, or left in the page cache to be sent. */
+  public long writtenBytes() throws IOException {
+    return counter("io", "write_bytes");
+  }
+
   private void sampleMemory() {
     try {
       while (process.isAlive()) {
@@ -162,9 +172,13 @@ public final class ServerProcess {
   }
 
   private long statusBytes(String field) throws IOException {
-    for (String line : Files.readAllLines(Path.of("/proc/" + pid() + "/status"), ISO_8859_1)) {
+    return 1024 * counter("status", field);
+  }
+
+  private long counter(String file, String field) throws IOException {
+    for (String line : Files.readAllLines(Path.of("/proc/" + pid(), file), ISO_8859_1)) {
       if (line.startsWith(field + ":")) {
-        return 1024 * Long.parseLong(line.replaceAll("\\D", ""));
+        return Long.parseLong(line.replaceAll("\\D", ""));
       }
     }
     throw new IOException(name + " has exited");

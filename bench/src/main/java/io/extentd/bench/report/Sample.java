@@ -23,12 +23,17 @@ public final class Sample {
     return add(metric, (double) value);
   }
 
+  /** Adds a detail, unless it is there with a higher value. */
+  public void raise(Metric metric, double value) {
+    details.merge(metric, value, Math::max);
+  }
+
   /** Raises each peak to that of another part of the same run, where that is higher. */
   public Sample addPeaksOf(Sample other) {
     other.details.forEach(
         (metric, value) -> {
           if (metric.peak()) {
-            details.merge(metric, value, Math::max);
+            raise(metric, value);
           }
         });
     return this;

@@ -28,6 +28,11 @@ final class ExtentLog implements Log {
     appender.append(payload, 0, payload.length);
   }
 
+  /** Returns how many messages have been acknowledged. For any thread. */
+  long acknowledged() {
+    return appender.stored();
+  }
+
   @Override
   public void flush() {
     appender.flush();

@@ -39,9 +39,15 @@ public final class Extentd implements LogSetStore, FeedStore, TimerStore {
 
   /** Starts a daemon on a folder that may outlive it. */
   public static Extentd start(Installation installation, Site site, Path data) throws IOException {
+    return start(installation, site, data, List.of("--listen", ServerProcess.LOOPBACK + ":0"));
+  }
+
+  /** Starts a daemon with some options of {@code serve}, which must say where it listens. */
+  static Extentd start(Installation installation, Site site, Path data, List<String> options)
+      throws IOException {
     List<String> command = new ArrayList<>(installation.extentd());
-    command.addAll(
-        List.of("serve", "--data", data.toString(), "--listen", ServerProcess.LOOPBACK + ":0"));
+    command.addAll(List.of("serve", "--data", data.toString()));
+    command.addAll(options);
     command.addAll(List.of("--http", ServerProcess.LOOPBACK + ":0"));
     ServerProcess process = site.start("extentd", command);
     String address = process.awaitOutput(READY).group(1);

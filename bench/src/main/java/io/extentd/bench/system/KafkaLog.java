@@ -1,12 +1,12 @@
 package io.extentd.bench.system;
 
 import io.extentd.bench.check.RunFailedException;
-import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecords;
@@ -26,30 +26,34 @@ final class KafkaLog implements Log, AutoCloseable {
 
   private static final Duration READ_PATIENCE = Duration.ofSeconds(30);
 
-  private final Kafka broker;
+  private final KafkaTopics topics;
   private final TopicPartition partition;
   private final KafkaProducer<byte[], byte[]> producer;
   private final KafkaConsumer<ByteBuffer, ByteBuffer> consumer;
+  private final AtomicLong acknowledged = new AtomicLong();
   private volatile @Nullable Exception refusal;
-  private final Callback noteRefusal =
+  private final Callback noteAnswer =
       (metadata, error) -> {
-        if (error != null) {
+        if (error == null) {
+          acknowledged.incrementAndGet();
+        } else {
           refusal = error;
         }
       };
 
-  KafkaLog(Kafka broker, String address, String topic) {
-    this.broker = broker;
+  KafkaLog(KafkaTopics topics, String address, String topic, int producerBytes) {
+    this.topics = topics;
     partition = new TopicPartition(topic, 0);
     producer =
         new KafkaProducer<>(
             Map.ofEntries(
                 Map.entry("bootstrap.servers", address),
                 Map.entry("acks", "all"),
+                Map.entry("enable.idempotence", true),
                 Map.entry("batch.size", BATCH_BYTES),
                 Map.entry("max.request.size", 2 * BATCH_BYTES),
                 Map.entry("linger.ms", 100),
-                Map.entry("buffer.memory", 64 << 20),
+                Map.entry("buffer.memory", producerBytes),
                 Map.entry("send.buffer.bytes", -1)),
             new ByteArraySerializer(),
             new ByteArraySerializer());
@@ -74,7 +78,12 @@ final class KafkaLog implements Log, AutoCloseable {
 
   @Override
   public void append(byte[] payload) {
-    producer.send(new ProducerRecord<>(partition.topic(), 0, null, payload), noteRefusal);
+    producer.send(new ProducerRecord<>(partition.topic(), 0, null, payload), noteAnswer);
+  }
+
+  /** Returns how many messages have been acknowledged. For any thread. */
+  long acknowledged() {
+    return acknowledged.get();
   }
 
   @Override
@@ -102,9 +111,9 @@ final class KafkaLog implements Log, AutoCloseable {
   }
 
   @Override
-  public void delete() throws IOException {
+  public void delete() {
     close();
-    broker.deleteTopic(this, partition.topic());
+    topics.delete(this, partition.topic());
   }
 
   @Override

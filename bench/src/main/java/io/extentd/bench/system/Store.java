@@ -8,7 +8,7 @@ public interface Store {
   /** The warm-up runs after which a JVM has compiled what it runs most. */
   int JVM_WARM_UP_RUNS = 5;
 
-  /** Returns its process, unless it runs inside the benchmark's. */
+  /** Returns its process, unless it runs inside the benchmark's or has several. */
   Optional<ServerProcess> process();
 
   /** Returns how many warm-up runs it needs to reach its speed: more if it runs on a JVM. */

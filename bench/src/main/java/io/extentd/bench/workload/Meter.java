@@ -12,14 +12,14 @@ import java.time.Duration;
 import java.util.OptionalLong;
 
 /** The time and resources that a stretch of work takes, counted alike for all. Not thread-safe. */
-public final class Meter {
+final class Meter {
   /** The most anonymous resident memory that the server has had. */
-  public static final Metric PEAK_ANONYMOUS = Metric.peak("peakAnonymousMiB", "peak anon MiB");
+  static final Metric PEAK_ANONYMOUS = Metric.peak("peakAnonymousMiB", "peak anon MiB");
 
   static final double MIB = 1 << 20;
   static final Metric RATE = Metric.median("messagesPerSecond", "messages/s");
 
-  private static final Metric PEAK_RESIDENT = Metric.peak("peakResidentMiB", "peak RSS MiB");
+  static final Metric PEAK_RESIDENT = Metric.peak("peakResidentMiB", "peak RSS MiB");
   private static final Metric SERVER_CPU =
       Metric.median("serverCpuMicrosPerMessage", "server CPU us/msg");
   private static final Metric CLIENT_CPU =
@@ -83,10 +83,14 @@ public final class Meter {
 
   static Sample addPeakMemory(Sample sample, Store store) throws IOException {
     if (store.process().isPresent()) {
-      ServerProcess process = store.process().get();
-      sample.add(PEAK_ANONYMOUS, process.peakAnonymousBytes() / MIB);
-      sample.add(PEAK_RESIDENT, process.peakResidentBytes() / MIB);
+      raisePeakMemory(sample, store.process().get());
     }
     return sample;
+  }
+
+  /** Raises a sample's peaks of memory to those of a process. */
+  static void raisePeakMemory(Sample sample, ServerProcess process) throws IOException {
+    sample.raise(PEAK_ANONYMOUS, process.peakAnonymousBytes() / MIB);
+    sample.raise(PEAK_RESIDENT, process.peakResidentBytes() / MIB);
   }
 }

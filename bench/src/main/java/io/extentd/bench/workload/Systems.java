@@ -4,11 +4,14 @@ import io.extentd.bench.host.Site;
 import io.extentd.bench.report.Entrant;
 import io.extentd.bench.system.BareDisk;
 import io.extentd.bench.system.Bookie;
+import io.extentd.bench.system.Cluster;
 import io.extentd.bench.system.Extentd;
+import io.extentd.bench.system.ExtentdCluster;
 import io.extentd.bench.system.FeedStore;
 import io.extentd.bench.system.IndexProcess;
 import io.extentd.bench.system.Installation;
 import io.extentd.bench.system.Kafka;
+import io.extentd.bench.system.KafkaCluster;
 import io.extentd.bench.system.LogSetStore;
 import io.extentd.bench.system.LogStore;
 import io.extentd.bench.system.Redis;
@@ -45,6 +48,14 @@ public record Systems(Installation installation) {
       return store;
     }
     throw new IllegalArgumentException(entrant + " has no feeds");
+  }
+
+  Cluster startCluster(Entrant entrant, Site site) throws IOException {
+    return switch (entrant) {
+      case EXTENTD -> ExtentdCluster.start(installation, site);
+      case KAFKA -> KafkaCluster.start(installation, site);
+      default -> throw new IllegalArgumentException(entrant + " has no cluster");
+    };
   }
 
   IndexProcess startIndex(Entrant entrant, Site site) throws IOException {

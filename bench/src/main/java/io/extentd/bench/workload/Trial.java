@@ -13,6 +13,12 @@ public interface Trial {
    */
   Sample run(String name) throws IOException;
 
+  /**
+   * Adds to a run's sample what can be measured only by harming the system. It is called once for
+   * each run, after the last, so that no run meets a server that has just been restarted.
+   */
+  default void disrupt(String name, Sample sample) throws IOException {}
+
   /** Checks what the runs shared, after the last. */
   default void finish() {}
 }

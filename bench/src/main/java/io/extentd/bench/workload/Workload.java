@@ -2,6 +2,7 @@ package io.extentd.bench.workload;
 
 import io.extentd.bench.host.Site;
 import io.extentd.bench.report.Entrant;
+import io.extentd.bench.report.Row;
 import io.extentd.bench.report.Standings;
 import io.extentd.bench.report.Target;
 import java.io.IOException;
@@ -28,4 +29,9 @@ public interface Workload {
 
   /** Returns the targets that can be judged from the rows there are. */
   List<Target> targets(Standings standings);
+
+  /** Returns the target for extentd's memory, which every workload has. */
+  default Target memoryTarget(Row ours) {
+    return Target.atMost("peak anonymous memory in MiB", ours.detail(Meter.PEAK_ANONYMOUS), 512);
+  }
 }

@@ -20,6 +20,7 @@ public final class Workloads {
         UnbatchedPut.manyExtents(size.time(Duration.ofSeconds(4))),
         new CatchUp(size.count(MILLION), KIB),
         new LiveTail(size.time(Duration.ofSeconds(5))),
+        new ClusterPut(size.count(600_000), size.time(Duration.ofSeconds(1))),
         new TimerPut(size.count(10 * MILLION)),
         new TimerLateness(size.count(10 * MILLION), size.time(Duration.ofSeconds(10))),
         new TimerMemory(size.count(10 * MILLION)),
