@@ -42,7 +42,7 @@
 
     <!-- No one release of google-java-format runs on both Java 17 and 25. -->
     <formatter.version>1.28.0</formatter.version>
-    <ratis.version>3.2.0</ratis.version>
+    <ratis.version>3.3.0</ratis.version>
   </properties>
 
   <dependencyManagement>

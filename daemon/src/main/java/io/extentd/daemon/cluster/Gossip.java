@@ -32,7 +32,14 @@ final class Gossip {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
 
   /** A group's leader, by its own report. */
-  record Leader(String node, long rosterVersion, Report.ReplicaState state) {}
+  record Leader(String node, long rosterVersion, Report.ReplicaState state) {
+    /** Returns whether its group has just the members that a roster gives it. */
+    boolean hasReached(Roster roster, int group) {
+      return rosterVersion == roster.version()
+          && state.steady()
+          && state.members().keySet().equals(Set.copyOf(roster.nodesOf(group)));
+    }
+  }
 
   /**
    * @param problem why the node is down, or empty

@@ -1,7 +1,5 @@
 package io.extentd.daemon.cluster;
 
-import static java.util.concurrent.TimeUnit.SECONDS;
-
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.daemon.config.ClusterSettings;
@@ -16,14 +14,16 @@ import java.nio.file.Path;
 import java.util.Collection;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionException;
 import java.util.concurrent.Executor;
 import org.apache.ratis.proto.RaftProtos.CommitInfoProto;
 import org.apache.ratis.proto.RaftProtos.LogEntryProto;
 import org.apache.ratis.proto.RaftProtos.RoleInfoProto;
 import org.apache.ratis.protocol.Message;
 import org.apache.ratis.protocol.RaftGroupId;
+import org.apache.ratis.protocol.RaftGroupMemberId;
+import org.apache.ratis.protocol.RaftPeerId;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
@@ -47,7 +47,6 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private static final CompletableFuture<Message> APPLIED =
       CompletableFuture.completedFuture(Message.EMPTY);
 
-  private static final int REFETCH_SECONDS = 2;
   private static final int PATIENCE_TIMEOUTS = 5;
 
   /** What a replica needs of its node. */
@@ -60,8 +59,8 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     /** Returns the threads that fetch snapshots. */
     Executor fetchers();
 
-    /** Returns whether a snapshot of a group is on its way to a node, which needs what follows. */
-    boolean isLending(int group);
+    /** Returns the size of a snapshot of a group that is lent to a node, if there is one. */
+    OptionalLong lentBytes(int group);
 
     /** Stops the node. */
     void fail(Throwable cause);
@@ -70,7 +69,9 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   final int group;
   final ReplicaStore store;
   final Leadership leadership;
+  final Gate gate;
   private final Host host;
+  private final Refill refill;
   private final Path root;
   private final LogFiles files;
   private final LogTrim trim;
@@ -83,8 +84,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   private volatile @Nullable LogPlace checkpoint;
   private volatile boolean paused;
   private volatile String cramped = "";
-  private volatile boolean fetching;
-  private volatile boolean fetchFailed;
+
   private volatile boolean shutDown;
 
   GroupMachine(RaftGroupId id, NodeFolder folder, ClusterSettings settings, Host host) {
@@ -94,6 +94,8 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     store = new ReplicaStore(folder, root, directory -> host.openStore(directory, this));
     leadership = new Leadership(this);
     files = new LogFiles(LogFiles.in(root));
+    gate = new Gate(files, settings.electionTimeout);
+    refill = new Refill(group, store, host, settings.electionTimeout);
     trim = new LogTrim(settings.logBytes);
     proposals = new Proposals(settings.electionTimeout.multipliedBy(PATIENCE_TIMEOUTS));
   }
@@ -107,12 +109,13 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     division = running;
   }
 
-  boolean isShutDown() {
-    return shutDown;
+  /** Returns whether Ratis has shut the replica down, or cannot go on with it. */
+  boolean needsRestart() {
+    return shutDown || refill.isOverlooked();
   }
 
   boolean isFilled() {
-    return !fetching && store.get().isPresent();
+    return !refill.isFetching() && store.get().isPresent();
   }
 
   @Override
@@ -213,7 +216,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   @Override
   public long takeSnapshot() {
     RaftServer.Division running = division;
-    if (running == null || fetching || !trim.hasWork() || host.isLending(group)) {
+    if (running == null || refill.isFetching() || !trim.hasWork()) {
       return RaftLog.INVALID_LOG_INDEX;
     }
     long common =
@@ -221,7 +224,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
             .mapToLong(CommitInfoProto::getCommitIndex)
             .min()
             .orElse(0);
-    return trim.advance(common).orElse(RaftLog.INVALID_LOG_INDEX);
+    return trim.advance(common, host.lentBytes(group)).orElse(RaftLog.INVALID_LOG_INDEX);
   }
 
   @Override
@@ -234,47 +237,15 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   public CompletableFuture<TermIndex> notifyInstallSnapshotFromLeader(
       RoleInfoProto role, TermIndex firstInLog) {
     var leader = role.getFollowerInfo().getLeaderInfo().getId();
-    fetching = true;
-    Executor fetchers =
-        CompletableFuture.delayedExecutor(
-            fetchFailed ? REFETCH_SECONDS : 0, SECONDS, host.fetchers());
-    return CompletableFuture.supplyAsync(
-            () -> install(leader.getId().toStringUtf8(), leader.getAddress()), fetchers)
-        .whenComplete(
-            (installed, failure) -> {
-              fetchFailed = failure != null;
-              fetching = false;
-            });
-  }
-
-  private TermIndex install(String leader, String address) {
-    EVENTS.info("fetching group {} from node {}", group, leader);
-    try {
-      store.receive(host.fetch(group, leader, address));
-    } catch (IOException | ExtentException e) {
-      EVENTS.warn(
-          "Cannot fetch group {} from node {}, and will try again: {}",
-          group,
-          leader,
-          e.getMessage());
-      throw new CompletionException(e);
-    }
-    try {
-      LogPlace place = store.replace();
-      startFrom(place);
-      EVENTS.info("fetched group {} up to entry {}", group, place.index());
-      return TermIndex.valueOf(place.term(), place.index());
-    } catch (IOException | RuntimeException e) {
-      if (!(e instanceof ExtentException named && named.code() == ErrorCode.CLOSED)) {
-        host.fail(e);
-      }
-      throw new CompletionException(e);
-    }
+    return refill
+        .start(leader.getId().toStringUtf8(), leader.getAddress(), this::startFrom)
+        .thenApply(place -> TermIndex.valueOf(place.term(), place.index()));
   }
 
   /** The store is replaced by now, and skips the entries that it has. */
   @Override
   public void pause() {
+    refill.noticed();
     paused = true;
   }
 
@@ -312,6 +283,18 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   @Override
   public void notifyLogFailed(Throwable cause, @Nullable LogEntryProto entry) {
     host.fail(cause);
+  }
+
+  /** A leader's vote for itself must be durable before its first entry leaves. */
+  @Override
+  public void notifyLeaderChanged(RaftGroupMemberId self, RaftPeerId leader) {
+    try {
+      if (self.getPeerId().equals(leader)) {
+        files.syncNames();
+      }
+    } catch (IOException e) {
+      host.fail(e);
+    }
   }
 
   @Override

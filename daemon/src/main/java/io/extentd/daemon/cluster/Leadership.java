@@ -1,6 +1,7 @@
 package io.extentd.daemon.cluster;
 
 import io.extentd.daemon.server.Tenure;
+import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -10,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.apache.ratis.server.RaftConfiguration;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.raftlog.RaftLog;
 import org.jspecify.annotations.Nullable;
 
 /** A replica's standing in its group, and the tenure in which it serves clients. Thread-safe. */
@@ -17,6 +19,8 @@ final class Leadership {
   private final GroupMachine machine;
   private @Nullable Tenure tenure;
   private volatile String heir = "";
+  private long flushedIndex;
+  private long flushedNanos = System.nanoTime();
 
   Leadership(GroupMachine machine) {
     this.machine = machine;
@@ -31,6 +35,28 @@ final class Leadership {
             .map(RaftServer.Division::getRaftConf)
             .filter(Leadership::isShared)
             .isPresent();
+  }
+
+  /** Returns whether it has won an election, whether or not it can commit. */
+  boolean isElected() {
+    return machine.division().filter(it -> it.getInfo().isLeader()).isPresent();
+  }
+
+  /**
+   * Returns true if it leads, and its own disk has synced nothing for so long while entries wait.
+   * Ratis would go on sending heartbeats, and commit nothing. For one thread, which calls it often.
+   */
+  boolean hangs(Duration patience) {
+    RaftLog log = machine.division().map(RaftServer.Division::getRaftLog).orElse(null);
+    long flushed = log == null ? 0 : log.getFlushIndex();
+    boolean waits =
+        log != null && isElected() && flushed == flushedIndex && flushed + 1 < log.getNextIndex();
+    boolean hangs = waits && System.nanoTime() - flushedNanos > patience.toNanos();
+    if (!waits || hangs) {
+      flushedIndex = flushed;
+      flushedNanos = System.nanoTime();
+    }
+    return hangs;
   }
 
   private static boolean isShared(RaftConfiguration members) {

@@ -7,54 +7,69 @@ import io.extentd.ExtentException;
 import io.extentd.backup.Piece;
 import io.extentd.backup.Pieces;
 import io.extentd.extent.StoreManager;
+import io.extentd.extent.commit.Snapshot;
 import io.extentd.extent.commit.SnapshotReader;
 import io.extentd.protocol.Fields;
 import java.nio.ByteBuffer;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.ConcurrentHashMap;
-import org.jspecify.annotations.Nullable;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /**
- * The snapshots that this node's leaders have lent to followers, at most one of a group to each. A
- * loan outlasts its last piece for a while, in which the follower needs the log after it.
- * Thread-safe.
+ * The snapshots that this node's leaders have lent to followers, at most one of a group to each.
+ * The borrower needs the log from its snapshot on, so a loan outlasts its last piece by as long as
+ * the pieces took, and a little more. Thread-safe.
  */
 final class Loans {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final long PATIENCE_NANOS = SECONDS.toNanos(30);
-  private static final long CATCH_UP_NANOS = SECONDS.toNanos(5);
 
   private record Key(int group, String borrower) {}
 
   private static final class Loan {
     final SnapshotReader reader;
-    final @Nullable Runnable onDamage;
-    volatile long untilNanos = System.nanoTime() + PATIENCE_NANOS;
+    final Consumer<String> onDamage;
+    final long startNanos = System.nanoTime();
+    volatile long untilNanos = startNanos + PATIENCE_NANOS;
 
-    Loan(SnapshotReader reader, @Nullable Runnable onDamage) {
+    Loan(Snapshot snapshot, Consumer<String> onDamage) {
+      this.reader = new SnapshotReader(snapshot);
       this.onDamage = onDamage;
-      this.reader = reader;
     }
   }
 
   private final Map<Key, Loan> loans = new ConcurrentHashMap<>();
 
   /**
-   * Takes a snapshot of a leader's store, and returns its size.
+   * Lends the store of a leader that has a majority, and returns the snapshot's size. The round
+   * that confirms the snapshot also puts it beyond the latest change of members.
    *
-   * @param onDamage for a group that has a majority, and so another copy; otherwise null, since the
-   *     borrower may be what the majority lacks
+   * @param stepDown lets another replica lend, if this one turns out to be damaged
    */
-  Fields lend(int group, String borrower, StoreManager store, @Nullable Runnable onDamage) {
-    // The round that confirms a snapshot also puts it beyond the latest change of members.
-    SnapshotReader reader = new SnapshotReader(onDamage == null ? store.image() : store.snapshot());
-    Loan earlier = loans.put(new Key(group, borrower), new Loan(reader, onDamage));
+  Fields lend(int group, String borrower, StoreManager store, Runnable stepDown) {
+    Consumer<String> refuse =
+        damage -> {
+          LOG.error("Group {} cannot be copied from this node: {}", group, damage);
+          stepDown.run();
+          throw new ExtentException(ErrorCode.CORRUPT, "on the leader, " + damage);
+        };
+    return add(new Key(group, borrower), new Loan(store.snapshot(), refuse));
+  }
+
+  /** Lends a store as it is, since the borrower may be what its group's majority lacks. */
+  Fields lendAsItIs(int group, String borrower, StoreManager store) {
+    return add(new Key(group, borrower), new Loan(store.image(), damage -> {}));
+  }
+
+  private Fields add(Key key, Loan loan) {
+    Loan earlier = loans.put(key, loan);
     if (earlier != null) {
       earlier.reader.close();
     }
-    return out -> out.u32(reader.files()).u64(reader.bytes());
+    return out -> out.u32(loan.reader.files()).u64(loan.reader.bytes());
   }
 
   NodeCalls.Answer read(int group, String borrower) {
@@ -64,12 +79,11 @@ final class Loans {
     }
     synchronized (loan) {
       Piece piece = loan.reader.next(Pieces.USUAL_BYTES, ByteBuffer::allocate);
-      if (!piece.damage().isEmpty() && loan.onDamage != null) {
-        LOG.error("Group {} cannot be copied from this node: {}", group, piece.damage());
-        loan.onDamage.run();
-        throw new ExtentException(ErrorCode.CORRUPT, "on the leader, " + piece.damage());
+      if (!piece.damage().isEmpty()) {
+        loan.onDamage.accept(piece.damage());
       }
-      loan.untilNanos = System.nanoTime() + (piece.isEnd() ? CATCH_UP_NANOS : PATIENCE_NANOS);
+      long now = System.nanoTime();
+      loan.untilNanos = now + PATIENCE_NANOS + (piece.isEnd() ? now - loan.startNanos : 0);
       if (piece.isEnd()) {
         loan.reader.close();
       }
@@ -78,8 +92,12 @@ final class Loans {
     }
   }
 
-  boolean isLending(int group) {
-    return loans.keySet().stream().anyMatch(key -> key.group == group);
+  /** Returns the size of a group's largest loan, if it has one. */
+  OptionalLong lentBytes(int group) {
+    return loans.entrySet().stream()
+        .filter(loan -> loan.getKey().group == group)
+        .mapToLong(loan -> loan.getValue().reader.bytes())
+        .max();
   }
 
   /** Ends the loans that are over, or whose borrowers have gone silent. */

@@ -182,6 +182,11 @@ final class LogFiles {
     return IntStream.range(from, to).allMatch(at -> bytes.get(at) == 0);
   }
 
+  /** Makes the names of the segments, and of the file with the vote, durable. */
+  void syncNames() throws IOException {
+    DISK.syncDirectory(directory);
+  }
+
   /** Makes the open segment's name durable, unless it is. It precedes each sync of the log. */
   void secureName() throws IOException {
     Path known = named;

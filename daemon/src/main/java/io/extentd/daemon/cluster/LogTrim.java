@@ -16,6 +16,9 @@ final class LogTrim {
   /** About what an entry takes beside its commands. */
   private static final int ENTRY_BYTES = 64;
 
+  /** What may be written while even the smallest snapshot is synced and opened. */
+  private static final long LOAN_BYTES = 256 << 20;
+
   private record Mark(long index, long bytesBefore) {}
 
   private final long keptBytes;
@@ -62,12 +65,16 @@ final class LogTrim {
    * Returns the index up to which the log can go now, or nothing if that has not moved.
    *
    * @param common the last entry that every member has
+   * @param lentBytes the size of a snapshot that a member fetches. If it can ever catch up, less
+   *     than that is written meanwhile.
    */
-  synchronized OptionalLong advance(long common) {
+  synchronized OptionalLong advance(long common, OptionalLong lentBytes) {
+    long boundBytes =
+        lentBytes.isPresent() ? keptBytes + LOAN_BYTES + lentBytes.getAsLong() : keptBytes;
     long before = trimmed;
     while (!checkpoints.isEmpty()
         && (checkpoints.getFirst().index <= common
-            || bytes - checkpoints.getFirst().bytesBefore >= keptBytes)) {
+            || bytes - checkpoints.getFirst().bytesBefore >= boundBytes)) {
       trimmed = Math.max(trimmed, checkpoints.removeFirst().index);
     }
     return trimmed > before ? OptionalLong.of(trimmed) : OptionalLong.empty();

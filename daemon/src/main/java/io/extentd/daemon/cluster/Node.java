@@ -24,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -175,8 +176,13 @@ public final class Node implements Backend {
   private Fields lend(int group, String borrower) {
     GroupMachine machine = replicas.find(group).orElseThrow(() -> notLeading(group));
     StoreManager store = machine.store.get().orElseThrow(() -> notLeading(group));
-    return loans.lend(
-        group, borrower, store, machine.isLeading() ? () -> replicas.stepDown(machine) : null);
+    if (machine.isLeading()) {
+      return loans.lend(group, borrower, store, () -> replicas.stepDown(machine));
+    }
+    if (!machine.leadership.isElected()) {
+      throw notLeading(group);
+    }
+    return loans.lendAsItIs(group, borrower, store);
   }
 
   private boolean isCramped() {
@@ -355,7 +361,16 @@ public final class Node implements Backend {
 
     @Override
     public BorrowedSnapshot fetch(int group, String leader, String address) {
-      return new BorrowedSnapshot(peers, settings.node, group, leader, address);
+      BorrowedSnapshot snapshot =
+          new BorrowedSnapshot(peers, settings.node, group, leader, address);
+      Overview.Space space = overview.space();
+      if (space.totalBytes() > 0 && snapshot.bytes() > space.freeBytes() - space.reserveBytes()) {
+        throw new ExtentException(
+            ErrorCode.DISK_FULL,
+            "its %d bytes do not fit in %s beside disk.reserve; add space"
+                .formatted(snapshot.bytes(), folder.data.root()));
+      }
+      return snapshot;
     }
 
     @Override
@@ -364,8 +379,8 @@ public final class Node implements Backend {
     }
 
     @Override
-    public boolean isLending(int group) {
-      return loans.isLending(group);
+    public OptionalLong lentBytes(int group) {
+      return loans.lentBytes(group);
     }
 
     @Override

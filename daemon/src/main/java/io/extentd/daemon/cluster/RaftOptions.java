@@ -7,6 +7,7 @@ import io.extentd.extent.commit.StoreConfig;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import org.apache.ratis.RaftConfigKeys;
 import org.apache.ratis.conf.RaftProperties;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.server.RaftServerConfigKeys;
@@ -31,6 +32,10 @@ final class RaftOptions {
     setTimes(raft, settings.electionTimeout);
     setSizes(raft, store);
     setSnapshots(raft);
+    RaftConfigKeys.Rpc.setType(raft, new GuardedRpc());
+    // Otherwise a follower skips an append that starts where one under way does, whatever its term
+    // and length, and acknowledges it all the same.
+    Log.setAppendEntriesComposeEnabled(raft, false);
     // The leader's commit index is not worth an entry, and a sync, after each round.
     Log.setLogMetadataEnabled(raft, false);
     // A founder adds both of the other replicas at once, and each is filled before it votes.

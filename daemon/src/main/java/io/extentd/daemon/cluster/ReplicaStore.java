@@ -81,6 +81,7 @@ final class ReplicaStore {
       Copy.make(root.resolve("incoming"), () -> snapshot, (copied, total) -> {});
     } catch (ExtentException e) {
       if (e.code() != ErrorCode.CORRUPT || !snapshot.isEnded()) {
+        folder.discard(root.resolve("incoming"));
         throw e;
       }
       // A leader that has restarted lacks the chunks that the rest of its log purges.

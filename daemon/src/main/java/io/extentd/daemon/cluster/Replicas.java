@@ -56,12 +56,7 @@ final class Replicas implements Closeable {
     Parameters parameters = new Parameters();
     tls.ifPresent(it -> GrpcConfigKeys.TLS.setConf(parameters, it.forRatis()));
     GrpcConfigKeys.Server.setServicesCustomizer(
-        parameters,
-        (builder, kinds) ->
-            builder
-                .addService(service)
-                .intercept(new VoteSync(folder))
-                .intercept(new FetchPacing(settings.electionTimeout)));
+        parameters, (builder, kinds) -> builder.addService(service));
     server =
         RaftServer.newBuilder()
             .setServerId(RaftPeerId.valueOf(settings.node))
@@ -133,7 +128,7 @@ final class Replicas implements Closeable {
     return true;
   }
 
-  /** Starts a replica again that Ratis has shut down, as it does one that is not a member. */
+  /** Starts a replica again from its files. */
   synchronized void restart(GroupMachine machine) throws IOException {
     stop(machine);
     add(machine.getGroupId(), Map.of());

@@ -45,6 +45,12 @@ record Report(
       SortedMap<String, String> members,
       Map<String, Long> lags)
       implements Fields {
+    private static final int NEAR_ENTRIES = 64;
+
+    /** Returns whether a leader's member is no further behind than a busy one is. */
+    boolean isNear(String member) {
+      return lags.getOrDefault(member, Long.MAX_VALUE) <= NEAR_ENTRIES;
+    }
 
     @Override
     public void write(FieldWriter out) {

@@ -59,9 +59,10 @@ final class Standing {
     Gossip.Leader leader = leaders.get(group);
     List<String> wanted = roster.nodesOf(group);
     return leader != null
-        && leader.rosterVersion() == roster.version()
-        && leader.state().steady()
-        && leader.state().members().keySet().equals(Set.copyOf(wanted))
+        && leader.hasReached(roster, group)
+        && wanted.stream()
+            .filter(reports::containsKey)
+            .allMatch(node -> leader.state().isNear(node))
         && wanted.stream().noneMatch(node -> role(node, group) == ClusterStatus.Role.JOINING)
         && (leader.node().equals(wanted.get(0)) || !reports.containsKey(wanted.get(0)));
   }

@@ -34,7 +34,7 @@ import org.slf4j.LoggerFactory;
 final class Steward {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
   private static final int STUCK_TIMEOUTS = 15;
-  private static final int HEIR_LAG_ENTRIES = 16;
+  private static final int MAX_PAUSE_TIMEOUTS = 32;
 
   /** A member's last entry, and since when it has had just that one while there are more. */
   private record Progress(long commitIndex, long sinceNanos) {}
@@ -46,6 +46,7 @@ final class Steward {
   private final Peers peers;
   private final Map<String, Progress> lagging = new HashMap<>();
   private CompletableFuture<?> underWay = CompletableFuture.completedFuture(null);
+  private volatile int pauseTimeouts;
   private volatile long notBeforeNanos = System.nanoTime();
 
   Steward(
@@ -75,8 +76,10 @@ final class Steward {
   }
 
   private void ended(@Nullable Throwable failure) {
+    // A hand-over that fails has held up the group's clients, so it must not be tried often.
+    pauseTimeouts = failure == null ? 0 : Math.min(2 * pauseTimeouts + 1, MAX_PAUSE_TIMEOUTS);
+    notBeforeNanos = System.nanoTime() + pauseTimeouts * settings.electionTimeout.toNanos();
     if (failure != null) {
-      notBeforeNanos = System.nanoTime() + 2 * settings.electionTimeout.toNanos();
       LOG.info(
           "a change of group {} failed, and is tried again: {}",
           machine.group,
@@ -122,7 +125,7 @@ final class Steward {
     return replicaOn(node).filter(Report.ReplicaState::filled).isPresent();
   }
 
-  /** Ratis cannot go on with a follower whose log ends just where the leader's now starts. */
+  /** A leader never forgets what a follower acknowledged, which one with a cut log may lack. */
   private boolean isStuck(String node, Report.ReplicaState follower, Report.ReplicaState leader) {
     if (!follower.filled() || follower.commitIndex() >= leader.commitIndex()) {
       lagging.remove(node);
@@ -188,7 +191,7 @@ final class Steward {
     return state.members().containsKey(node)
         && isWell(node)
         && isInTerm(node, state.term())
-        && state.lags().getOrDefault(node, Long.MAX_VALUE) <= HEIR_LAG_ENTRIES;
+        && state.isNear(node);
   }
 
   /** A node that has just been paused still seems well, but has not heard of its successor. */

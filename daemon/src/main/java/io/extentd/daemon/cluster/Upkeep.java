@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Supplier;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -21,6 +22,7 @@ final class Upkeep {
   /** Each node asks so many others for their reports a second, at most. */
   private static final int REPORTS_PER_SECOND = 40;
 
+  private static final int HANG_TIMEOUTS = 5;
   private static final long MIN_GOSSIP_NANOS = MILLISECONDS.toNanos(250);
 
   private final ClusterSettings settings;
@@ -28,10 +30,10 @@ final class Upkeep {
   private final Replicas replicas;
   private final Peers peers;
   private final Founding founding;
-  private final Runnable recallRoster;
+  private final Supplier<CompletableFuture<?>> recallRoster;
   private final Map<GroupMachine, Steward> stewards = new HashMap<>();
   private long gossipedNanos = System.nanoTime();
-  private long recalledTerm;
+  private volatile long recalledTerm;
 
   Upkeep(
       ClusterSettings settings,
@@ -39,7 +41,7 @@ final class Upkeep {
       Replicas replicas,
       Peers peers,
       Founding founding,
-      Runnable recallRoster) {
+      Supplier<CompletableFuture<?>> recallRoster) {
     this.settings = settings;
     this.gossip = gossip;
     this.replicas = replicas;
@@ -62,7 +64,12 @@ final class Upkeep {
     }
     stewards.keySet().retainAll(Set.copyOf(replicas.all()));
     for (GroupMachine machine : replicas.all()) {
-      if (machine.isLeading()) {
+      if (machine.leadership.hangs(settings.electionTimeout.multipliedBy(HANG_TIMEOUTS))) {
+        LOG.warn(
+            "The log of group {} is not being synced, so this node steps down; check the disk",
+            machine.group);
+        replicas.stepDown(machine);
+      } else if (machine.isLeading()) {
         lead(machine, roster);
       } else {
         follow(machine);
@@ -84,7 +91,7 @@ final class Upkeep {
         && term != recalledTerm
         && machine.leadership.isServing()) {
       recalledTerm = term;
-      recallRoster.run();
+      recallRoster.get().whenComplete((done, failure) -> recalledTerm = failure == null ? term : 0);
     }
     stewardOf(machine).step(roster);
   }
@@ -97,7 +104,8 @@ final class Upkeep {
   private void follow(GroupMachine machine) throws IOException {
     if (isUnwanted(machine.group) && replicas.delete(machine, () -> isUnwanted(machine.group))) {
       LOG.info("deleted the replica of group {}, which other nodes have now", machine.group);
-    } else if (machine.isShutDown()) {
+    } else if (machine.needsRestart()) {
+      LOG.info("restarting the replica of group {}", machine.group);
       replicas.restart(machine);
     }
   }
@@ -109,10 +117,7 @@ final class Upkeep {
       return false;
     }
     Gossip.Leader leader = gossip.leaders().get(group);
-    return leader != null
-        && leader.rosterVersion() == roster.version()
-        && leader.state().steady()
-        && leader.state().members().keySet().equals(Set.copyOf(roster.nodesOf(group)));
+    return leader != null && leader.hasReached(roster, group);
   }
 
   /** Hands over the groups that this node leads, which spares their clients an election. */

@@ -1,7 +1,5 @@
 package io.extentd.extent.commit;
 
-import io.extentd.ErrorCode;
-import io.extentd.ExtentException;
 import io.extentd.extent.chunky.Chunky;
 import io.extentd.extent.io.DamageException;
 import io.extentd.extent.io.Disk;
@@ -125,14 +123,7 @@ final class Recovered {
   }
 
   private void replay(ByteBuffer record, long totalBytes) throws IOException {
-    try {
-      machine.rockstor().index().awaitRoom();
-    } catch (ExtentException e) {
-      // On a full disk the store must still start, so that a purge can make room.
-      if (e.code() != ErrorCode.DISK_FULL) {
-        throw e;
-      }
-    }
+    machine.awaitRoomToReplay();
     replayedBytes += record.remaining();
     machine.replay(record);
     if (System.nanoTime() - reportedNanos > PROGRESS_NANOS) {

@@ -52,7 +52,7 @@ public final class Replica implements Log {
           health.check();
           try {
             int bytes = round.remaining();
-            machine.rockstor().index().awaitRoom();
+            machine.awaitRoomToReplay();
             machine.replay(round);
             machine.requireWritten();
             reach(place, bytes);

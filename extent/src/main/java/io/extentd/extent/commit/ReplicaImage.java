@@ -1,5 +1,6 @@
 package io.extentd.extent.commit;
 
+import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
 import io.extentd.extent.io.FileKind;
@@ -24,6 +25,9 @@ import java.util.function.Predicate;
 final class ReplicaImage {
   /** How many extents each group can make before it meets the serials of the next. */
   private static final long SERIALS_PER_GROUP = 1L << 36;
+
+  /** A chunk's name has 48 bits for its extent's serial. */
+  private static final long SERIAL_RANGES = (1L << 48) / SERIALS_PER_GROUP;
 
   final JournalPosition position;
   private final DataFolder folder;
@@ -58,6 +62,11 @@ final class ReplicaImage {
   static Checkpoint.Part share(
       StateMachine machine, Log log, int group, Predicate<ExtentId> takes) {
     long range = machine.catalog().nextSerial() / SERIALS_PER_GROUP + 1 + group;
+    if (range >= SERIAL_RANGES) {
+      throw new ExtentException(
+          ErrorCode.LIMIT_EXCEEDED,
+          "this store has been through too many clusters to number the extents of so many groups; lower cluster.groups");
+    }
     return new Checkpoint.Part(
         machine.catalog().after(null).stream().filter(extent -> takes.test(extent.id())).toList(),
         range * SERIALS_PER_GROUP,

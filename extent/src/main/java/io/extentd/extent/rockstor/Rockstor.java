@@ -247,7 +247,7 @@ public final class Rockstor implements AutoCloseable {
   }
 
   /**
-   * Lets the index drop all that is not live, once replay has made its last write there.
+   * Lets the index drop all that is not live. No later command may write there.
    *
    * @param live the rockstor extents, in the order of their serial numbers
    */

@@ -1,6 +1,8 @@
 package io.extentd.extent.state;
 
 import io.extentd.Engine;
+import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.KeyPattern;
 import io.extentd.Position;
 import io.extentd.Positions;
@@ -84,6 +86,19 @@ public final class StateMachine {
   public void apply(ByteBuffer record) {
     while (record.hasRemaining()) {
       apply(CommandFormat.read(record));
+    }
+  }
+
+  /**
+   * Waits for the index's memory. A full disk is no obstacle, since a later purge may make room.
+   */
+  public void awaitRoomToReplay() {
+    try {
+      rockstor.index().awaitRoom();
+    } catch (ExtentException e) {
+      if (e.code() != ErrorCode.DISK_FULL) {
+        throw e;
+      }
     }
   }
 
@@ -258,7 +273,7 @@ public final class StateMachine {
     }
   }
 
-  /** Frees all that is not live. It follows the replay, and precedes any new command. */
+  /** Frees all that is not live. It follows a journal's replay, and precedes any new command. */
   public void reclaimAll() throws IOException {
     chunky.deleteOrphans(this::isLive);
     requireWritten();
