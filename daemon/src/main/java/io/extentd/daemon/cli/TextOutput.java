@@ -102,7 +102,7 @@ final class TextOutput extends Output {
         Wording.size(info.bytes()),
         modified(info),
         sealed(info),
-        label(info));
+        Printable.label(info.id()));
   }
 
   @Override
@@ -113,10 +113,6 @@ final class TextOutput extends Output {
   @Override
   void flush() throws IOException {
     out.flush();
-  }
-
-  private static String label(ExtentInfo info) {
-    return info.id().name().orElseGet(() -> info.id().uuid().toString());
   }
 
   private static Instant modified(ExtentInfo info) {

@@ -40,7 +40,7 @@ final class ExtentSearch {
     PriorityQueue<Row> first = new PriorityQueue<>(order.reversed());
     long matches = 0;
     for (StoredExtent extent : store.extents()) {
-      String label = extent.id().name().orElseGet(() -> extent.id().uuid().toString());
+      String label = Printable.label(extent.id());
       if (label.toLowerCase(Locale.ROOT).contains(wanted)) {
         matches++;
         first.add(new Row(extent, label, extent.contents().bytes()));

@@ -22,10 +22,11 @@ final class Reads {
       int pageBytes,
       Function<PageMemory, Runnable> work,
       Consumer<Throwable> failed) {
-    void retain() {
+    Read retain() {
       if (handle != null) {
         handle.retain();
       }
+      return this;
     }
 
     void release() {
@@ -59,9 +60,7 @@ final class Reads {
       int pageBytes,
       Function<PageMemory, Runnable> work,
       Consumer<Throwable> failed) {
-    Read read = new Read(handle, pageBytes, work, failed);
-    read.retain();
-    enqueue(read);
+    enqueue(new Read(handle, pageBytes, work, failed).retain());
   }
 
   /** As {@link #add}, for a read that must see every change that is acknowledged by now. */
@@ -70,8 +69,7 @@ final class Reads {
       int pageBytes,
       Function<PageMemory, Runnable> work,
       Consumer<Throwable> failed) {
-    Read read = new Read(handle, pageBytes, work, failed);
-    read.retain();
+    Read read = new Read(handle, pageBytes, work, failed).retain();
     connection.whenCurrent(
         () -> enqueue(read),
         failure -> {

@@ -1,5 +1,7 @@
 package io.extentd.daemon.text;
 
+import io.extentd.ExtentId;
+
 /** Keeps the names that clients choose from being more than text. Thread-safe. */
 public final class Printable {
   private Printable() {}
@@ -17,5 +19,10 @@ public final class Printable {
       }
     }
     return safe.toString();
+  }
+
+  /** Returns what people know an extent by: its name as it is, or else its UUID. */
+  public static String label(ExtentId id) {
+    return id.name().orElseGet(() -> id.uuid().toString());
   }
 }
