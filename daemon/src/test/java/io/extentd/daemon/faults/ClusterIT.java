@@ -15,7 +15,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** Real nodes under load and faults, and the checker over what their clients were told. */
 class ClusterIT {
-  private static final String EACH_FAULT =
+  private static final String USUAL_FAULTS =
       "KILL_LEADER,PAUSE_LEADER,PARTITION_LEADER,KILL_ALL,TEAR_LOGS,FALL_BEHIND,WIPE_LEADER,"
           + "ADD_NODE,ADD_NODE,REMOVE_NODE,REPLACE_NODE";
   private static final int FAULTS_PER_ROUND = 5;
@@ -30,7 +30,7 @@ class ClusterIT {
       disabledReason = "scripts/check-cluster runs it")
   void everyPromiseHoldsThroughEachFault() throws IOException {
     Stream<Fault> faults =
-        Stream.of(System.getProperty("extentd.faults", EACH_FAULT).split(",")).map(Fault::valueOf);
+        Stream.of(System.getProperty("extentd.faults", USUAL_FAULTS).split(",")).map(Fault::valueOf);
     try (ProcessCluster cluster = new ProcessCluster(folder, "short")) {
       cluster.found();
       round(cluster, "short", new Random(1), faults).checkReplicas();

@@ -11,7 +11,9 @@ enum Fault {
   FALL_BEHIND,
   ADD_NODE,
   REMOVE_NODE,
-  REPLACE_NODE;
+  REPLACE_NODE,
+  INTERRUPT_REFILL,
+  INTERRUPT_REPLACEMENT;
 
   boolean suits(int nodes) {
     return (this != ADD_NODE || nodes < 5) && (this != REMOVE_NODE || nodes > 3);

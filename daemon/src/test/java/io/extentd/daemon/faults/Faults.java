@@ -1,5 +1,7 @@
 package io.extentd.daemon.faults;
 
+import java.time.Duration;
+
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ClusterStatus;
@@ -43,7 +45,9 @@ final class Faults {
       case FALL_BEHIND -> fallBehind(cluster.leaderOf(group), group);
       case ADD_NODE -> addNode();
       case REMOVE_NODE -> remove(cluster.leaderOf(group));
-      case REPLACE_NODE -> replace(cluster.leaderOf(group));
+      case REPLACE_NODE -> assertHoldsReplicas(replace(cluster.leaderOf(group)));
+      case INTERRUPT_REFILL -> interrupt(wipe(cluster.leaderOf(group)));
+      case INTERRUPT_REPLACEMENT -> interrupt(replace(cluster.leaderOf(group)));
     }
     cluster.startAll();
     cluster.awaitWhole();
@@ -88,9 +92,25 @@ final class Faults {
     assertThat(torn).as("segments torn").isGreaterThan(ProcessCluster.GROUPS);
   }
 
-  private void wipe(NodeProcess node) throws IOException {
+  private NodeProcess wipe(NodeProcess node) throws IOException {
     kill(node);
     node.wipe();
+    return node;
+  }
+
+  /** Kills one node or all, while a node with an empty disk is being filled. */
+  private void interrupt(NodeProcess empty) throws IOException {
+    cluster.startAll();
+    ProcessCluster.soon("a replica on " + empty).until(empty::hasReplica);
+    ProcessCluster.soon("a while")
+        .pollDelay(Duration.ofMillis(random.nextInt(3000)))
+        .until(() -> true);
+    int victim = random.nextInt(cluster.nodes.size() + 1);
+    if (victim == cluster.nodes.size()) {
+      cluster.killAll();
+    } else {
+      cluster.nodes.get(victim).kill().join();
+    }
   }
 
   /** Keeps a node down until, in some group, no log has the entry that it needs next. */
@@ -135,12 +155,12 @@ final class Faults {
     cluster.nodes.remove(node);
   }
 
-  private void replace(NodeProcess dead) throws IOException {
+  private NodeProcess replace(NodeProcess dead) throws IOException {
     kill(dead);
     cluster.nodes.remove(dead);
     NodeProcess added = startNewNode();
     change(client -> client.replaceNode(dead.id, added.id, added.address));
-    assertHoldsReplicas(added);
+    return added;
   }
 
   private NodeProcess startNewNode() throws IOException {

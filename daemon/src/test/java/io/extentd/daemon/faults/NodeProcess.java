@@ -153,6 +153,11 @@ final class NodeProcess {
     assertThat(kill.onExit().join().exitValue()).isZero();
   }
 
+  boolean hasReplica() {
+    String[] replicas = data.resolve("groups").toFile().list();
+    return replicas != null && replicas.length > 0;
+  }
+
   void wipe() throws IOException {
     try (Stream<Path> files = Files.walk(data)) {
       for (Path file : files.sorted(Comparator.reverseOrder()).toList()) {
