@@ -14,6 +14,8 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BooleanSupplier;
+import java.util.logging.Level;
+import java.util.logging.Logger;
 import org.apache.ratis.conf.Parameters;
 import org.apache.ratis.grpc.GrpcConfigKeys;
 import org.apache.ratis.protocol.ClientId;
@@ -33,6 +35,9 @@ import org.jspecify.annotations.Nullable;
 
 /** The Ratis server of a node, and the replicas in it. Thread-safe. */
 final class Replicas implements Closeable {
+  /** gRPC logs through the JDK, which forgets the level of a logger that nobody holds. */
+  private static final Logger GRPC_LOG = Logger.getLogger("org.apache.ratis.thirdparty.io.grpc");
+
   private final ClusterSettings settings;
   private final NodeFolder folder;
   private final RaftServer server;
@@ -52,6 +57,8 @@ final class Replicas implements Closeable {
     this.folder = folder;
     // Or Ratis would end the process over a port that is in use, with no word of why.
     ExitUtils.disableSystemExit();
+    // Or each connection that is not a node's would put a stack trace on standard error.
+    GRPC_LOG.setLevel(Level.SEVERE);
     Disk.local().createDirectories(folder.groups());
     Parameters parameters = new Parameters();
     tls.ifPresent(it -> GrpcConfigKeys.TLS.setConf(parameters, it.forRatis()));

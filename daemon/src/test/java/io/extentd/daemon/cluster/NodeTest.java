@@ -29,6 +29,7 @@ import io.extentd.extent.ExtentStore;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.settings.Settings;
 import io.extentd.format.Groups;
+import java.io.ByteArrayOutputStream;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -38,6 +39,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.logging.Handler;
+import java.util.logging.Logger;
+import java.util.logging.SimpleFormatter;
+import java.util.logging.StreamHandler;
 import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
@@ -209,6 +214,9 @@ class NodeTest {
   void onlyNodesWithACertificateOfTheClustersAuthorityGetIn() throws Exception {
     Authority own = new Authority(folder, "own");
     Authority other = new Authority(folder, "other");
+    ByteArrayOutputStream noise = new ByteArrayOutputStream();
+    Handler jdkLog = new StreamHandler(noise, new SimpleFormatter());
+    Logger.getLogger("").addHandler(jdkLog);
     for (String id : LocalCluster.IDS) {
       cluster.start(id, tls(own, own));
     }
@@ -227,7 +235,11 @@ class NodeTest {
       cluster.awaitWhole();
       cluster.stop("a");
       assertThat(orders.put(bytes("needs c")).address()).isEqualTo(2);
+    } finally {
+      Logger.getLogger("").removeHandler(jdkLog);
+      jdkLog.close();
     }
+    assertThat(noise.toString(UTF_8)).as("what gRPC says of strangers").isEmpty();
   }
 
   private void assertKeptOut(String id) {

@@ -30,7 +30,8 @@ class ClusterIT {
       disabledReason = "scripts/check-cluster runs it")
   void everyPromiseHoldsThroughEachFault() throws IOException {
     Stream<Fault> faults =
-        Stream.of(System.getProperty("extentd.faults", USUAL_FAULTS).split(",")).map(Fault::valueOf);
+        Stream.of(System.getProperty("extentd.faults", USUAL_FAULTS).split(","))
+            .map(Fault::valueOf);
     try (ProcessCluster cluster = new ProcessCluster(folder, "short")) {
       cluster.found();
       round(cluster, "short", new Random(1), faults).checkReplicas();

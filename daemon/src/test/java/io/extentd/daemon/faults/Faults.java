@@ -1,7 +1,5 @@
 package io.extentd.daemon.faults;
 
-import java.time.Duration;
-
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.ClusterStatus;
@@ -11,6 +9,7 @@ import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
 import io.extentd.client.ExtentClient;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Random;
