@@ -88,7 +88,8 @@ final class TextOutput extends Output {
       line(HEADING);
       headed = true;
     }
-    for (ExtentInfo info : page.stream().sorted(Comparator.comparing(TextOutput::label)).toList()) {
+    Comparator<ExtentInfo> byLabel = Comparator.comparing(info -> Printable.label(info.id()));
+    for (ExtentInfo info : page.stream().sorted(byLabel).toList()) {
       line(row(info));
     }
   }
