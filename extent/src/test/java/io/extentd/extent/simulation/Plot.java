@@ -183,6 +183,25 @@ enum Plot {
       run.act(next, POWER_CUT, repeat(100, store::step));
       run.act(KILL);
     }
+  },
+
+  /**
+   * An index is killed when a commit's manifest is named in the cache alone. The next start removes
+   * the log that this manifest makes needless, and then the power goes.
+   */
+  MANIFEST_IS_NAMED_IN_THE_CACHE_ALONE {
+    @Override
+    void play(Simulation run, Random random, History history) {
+      IndexScenario index = IndexScenario.withLogApart(history);
+      run.begin(index);
+      run.act(KILL, index::write, index::commitAndWait);
+      Trigger renamed =
+          Trigger.at(Fault.CRASH, Call.SYNC_DIRECTORY, "/index", random)
+              .after(Call.RENAME, ".spare");
+      run.act(renamed, KILL, index::write, index::commitAndWait);
+      run.act(POWER_CUT);
+      run.act(KILL);
+    }
   };
 
   /** Beyond the seeds of any campaign. Each plot has the next thousand. */
