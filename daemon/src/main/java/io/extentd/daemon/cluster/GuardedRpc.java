@@ -16,8 +16,14 @@ import org.apache.ratis.protocol.RaftGroupId;
 import org.apache.ratis.rpc.RpcFactory;
 import org.apache.ratis.rpc.RpcType;
 import org.apache.ratis.server.RaftServer;
+import org.apache.ratis.server.leader.FollowerInfo;
+import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.leader.LogAppender;
 
-/** Ratis's gRPC transport, with each replica's {@link Gate} before the calls that reach it. */
+/**
+ * Ratis's gRPC transport, with each replica's {@link Gate} before the calls that reach it, and a
+ * {@link CalmAppender} for each follower.
+ */
 final class GuardedRpc implements RpcType {
   /** Ratis makes an instance from this. */
   @Override
@@ -28,6 +34,12 @@ final class GuardedRpc implements RpcType {
   @Override
   public RpcFactory newFactory(Parameters parameters) {
     return new GrpcFactory(parameters) {
+      @Override
+      public LogAppender newLogAppender(
+          RaftServer.Division leader, LeaderState state, FollowerInfo follower) {
+        return new CalmAppender(leader, state, follower);
+      }
+
       @Override
       public GrpcServices newRaftServerRpc(RaftServer server) {
         return super.newRaftServerRpc(guarded(server));
