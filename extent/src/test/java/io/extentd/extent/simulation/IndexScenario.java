@@ -109,6 +109,11 @@ final class IndexScenario implements Scenario {
     return new IndexScenario(LOG_APART, history);
   }
 
+  /** Returns one that has only what its commits hold. */
+  static IndexScenario withoutLog(History history) {
+    return new IndexScenario(Map.of(), history);
+  }
+
   @Override
   public List<String> targets() {
     return logs

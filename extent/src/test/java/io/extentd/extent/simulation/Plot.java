@@ -186,13 +186,13 @@ enum Plot {
   },
 
   /**
-   * An index is killed when a commit's manifest is named in the cache alone. The next start removes
-   * the log that this manifest makes needless, and then the power goes.
+   * An index is killed when a commit's manifest is named in the cache alone. The next start shows
+   * that commit, so a power cut must not take it back.
    */
   MANIFEST_IS_NAMED_IN_THE_CACHE_ALONE {
     @Override
     void play(Simulation run, Random random, History history) {
-      IndexScenario index = IndexScenario.withLogApart(history);
+      IndexScenario index = IndexScenario.withoutLog(history);
       run.begin(index);
       run.act(KILL, index::write, index::commitAndWait);
       Trigger renamed =
