@@ -92,7 +92,7 @@ final class NodeFolder implements Closeable {
   static ExtentException needsRefill(DamageException damage, Path folder) {
     return new ExtentException(
         ErrorCode.CORRUPT,
-        "%s is damaged: %s; move %s out of the data folder's place, and the node fetches it again from the others"
+        "%s is damaged: %s; move %s away, and the node fetches it again from the others"
             .formatted(damage.file(), damage.problem(), folder),
         damage);
   }
