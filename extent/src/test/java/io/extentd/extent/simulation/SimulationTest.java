@@ -19,7 +19,7 @@ class SimulationTest {
   private static final int USUAL_CUTS = 500;
 
   /** They reach what one seed in thousands does, such as a repair that is killed at its end. */
-  static final long[] RARE_SEEDS = {208, 660, 2108, 3424, 4267, 5478, 9674};
+  static final long[] RARE_SEEDS = {208, 660, 1641, 2108, 3424, 4267, 5478, 9674};
 
   private static final int SEEDS_A_PLOT = 4;
   private static final int MOST_REPLAYS = 500;

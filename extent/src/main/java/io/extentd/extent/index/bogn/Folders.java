@@ -38,6 +38,7 @@ final class Folders {
   private final AtomicLong lastNumber = new AtomicLong();
   private final Queue<Path> obsolete = new ConcurrentLinkedQueue<>();
   private final Set<Table> held = ConcurrentHashMap.newKeySet();
+  private volatile boolean keepsAll;
   private volatile Runnable onObsolete = () -> {};
 
   /** The tables found at the start that no manifest has claimed. */
@@ -181,10 +182,17 @@ final class Folders {
     onObsolete.run();
   }
 
+  /** Leaves obsolete tables to the next start from now on. */
+  void keepAll() {
+    keepsAll = true;
+  }
+
   void removeObsolete() {
     for (Path table = obsolete.poll(); table != null; table = obsolete.poll()) {
       try {
-        trees.remove(table);
+        if (!keepsAll) {
+          trees.remove(table);
+        }
       } catch (ExtentException e) {
         Logs.FILES.warn(
             "Cannot remove {}, so it stays until the next start: {}", table, e.getMessage());

@@ -10,6 +10,7 @@ import io.extentd.extent.io.LockHeldException;
 import io.extentd.extent.io.Pinned;
 import java.io.Closeable;
 import java.io.IOException;
+import java.io.SyncFailedException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
@@ -158,7 +159,13 @@ final class Storage {
   synchronized void write(Commit commit, List<Level> levels) throws IOException {
     prepare();
     folders.sync();
-    manifestFile.replace(new Manifest(folders.id(), commit, options.logPath(), levels));
+    try {
+      manifestFile.replace(new Manifest(folders.id(), commit, options.logPath(), levels));
+    } catch (SyncFailedException e) {
+      // A start may find either manifest, and a merge under way knows only the old one's tables.
+      folders.keepAll();
+      throw e;
+    }
   }
 
   Pinned pin(Commit commit, List<Level> levels) {

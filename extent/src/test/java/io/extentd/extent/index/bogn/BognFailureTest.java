@@ -13,11 +13,13 @@ import io.extentd.extent.io.SimulatedDisk;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
+import java.io.SyncFailedException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -125,6 +127,33 @@ class BognFailureTest extends BognFixture {
     assertThat(failures).hasValue(1);
     open(STILL);
     assertThat(count()).isEqualTo(100);
+  }
+
+  @Test
+  void noTableIsRemovedOnceAManifestIsInDoubt() throws IOException {
+    open(STILL);
+    putAndCommit(0, 100, 1);
+    index.close();
+    Path table = files(".bubt").get(0);
+    Storage storage = Storage.read(disk, DIRECTORY, BognOptions.of(disk, STILL));
+    storage.start();
+    AtomicBoolean renamed = new AtomicBoolean();
+    disk.intercept(
+        (call, path) -> {
+          if (call == Call.SYNC_DIRECTORY && renamed.get()) {
+            throw new IOException("Input/output error");
+          }
+          renamed.compareAndSet(false, call == Call.RENAME);
+        });
+    assertThatThrownBy(() -> storage.write(storage.found().commit(), storage.found().levels()))
+        .isInstanceOf(SyncFailedException.class);
+
+    // As a merge does that ends before the failure is known to it.
+    storage.folders().removeLater(table);
+    storage.folders().removeObsolete();
+    storage.close(false);
+
+    assertThat(files(".bubt")).contains(table);
   }
 
   @Test
