@@ -14,6 +14,7 @@ import io.extentd.Position;
 import io.extentd.extent.io.DiskFullException;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
@@ -42,6 +43,10 @@ class ResourcesTest {
       last = extent.put(batch).get(9);
     }
     return last;
+  }
+
+  private long journalBytes() {
+    return machine.disk.bytesUnder(Machine.ROOT.resolve("journal"));
   }
 
   private long messageBytes() {
@@ -93,8 +98,30 @@ class ResourcesTest {
     ExtentStore extent = machine.open(Kind.INCREASING);
     for (int i = 0; i < 50; i++) {
       fill(extent, 10);
-      assertThat(machine.disk.bytesUnder(Machine.ROOT.resolve("journal"))).isLessThan(120_000);
+      assertThat(journalBytes()).isLessThan(120_000);
     }
+  }
+
+  @Test
+  void putsWaitForALateSegmentRatherThanGrowTheJournal() {
+    ExtentStore extent = machine.open(Kind.INCREASING);
+    CompletableFuture<Boolean> released = new CompletableFuture<>();
+    machine.disk.intercept(
+        (call, path) -> {
+          if (call == Call.RENAME && path.startsWith(Machine.ROOT.resolve("journal"))) {
+            released.join();
+          }
+        });
+    CompletableFuture<Position> puts = CompletableFuture.supplyAsync(() -> fill(extent, 100));
+    try {
+      await().until(() -> extent.info().messages() >= 50);
+      await().during(Duration.ofMillis(300)).until(() -> !puts.isDone());
+      assertThat(journalBytes()).isLessThan(24_000);
+    } finally {
+      released.complete(true);
+    }
+    puts.join();
+    assertThat(Machine.all(extent)).hasSize(1000);
   }
 
   @ParameterizedTest

@@ -34,7 +34,7 @@ final class CommandsTarget extends FolderTarget {
   Image folder(byte[] input) throws IOException {
     SimulatedDisk disk = SampleStore.INSTANCE.empty().disk();
     ByteBuffer record = Buffers.heap(Journal.HEADER_BYTES + input.length);
-    try (Journal journal = scan(disk).resume(Runnable::run)) {
+    try (Journal journal = scan(disk).resume(Runnable::run, SEGMENT_BYTES)) {
       journal.append(record.put(Journal.HEADER_BYTES, mended(input)));
     }
     return Image.of(disk);

@@ -135,7 +135,7 @@ public final class Store implements AutoCloseable {
     }
     secure();
     Workers segmentThread = resources.add(new Workers("segments", 1));
-    Journal journal = resources.add(scan.resume(segmentThread));
+    Journal journal = resources.add(scan.resume(segmentThread, recovered.config.checkpointBytes()));
     recovered.replay();
     start(journal, clock, events);
     unsettled().forEach(extent -> purges.settle(extent, extent.contents().floor()).join());

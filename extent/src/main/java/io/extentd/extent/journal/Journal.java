@@ -24,6 +24,7 @@ public final class Journal implements Log, Closeable {
 
   private final Segments segments;
   private final Executor background;
+  private final long grownBytes;
   private Segments.Segment current;
   private CompletableFuture<Segments.Segment> next;
   private long preparedAtNanos;
@@ -32,9 +33,16 @@ public final class Journal implements Log, Closeable {
   private boolean witnessed;
   private long totalBytes;
 
-  Journal(Segments segments, Segments.Segment last, int offset, long bytes, Executor background) {
+  Journal(
+      Segments segments,
+      Segments.Segment last,
+      int offset,
+      long bytes,
+      Executor background,
+      long grownBytes) {
     this.segments = segments;
     this.background = background;
+    this.grownBytes = grownBytes;
     this.current = last;
     this.offset = offset;
     this.syncedOffset = offset;
@@ -101,12 +109,12 @@ public final class Journal implements Log, Closeable {
   }
 
   /**
-   * Moves on to the next segment if this one is full. If the next is not ready this one grows, so a
-   * writer never waits for it. All records must have been synced.
+   * Moves on to the next segment if this one is full. If the next is not ready this one grows, but
+   * only so far, since a checkpoint frees only whole segments. All records must have been synced.
    */
   @Override
   public void rollIfFull() throws IOException {
-    if (offset < segments.segmentBytes() || !next.isDone()) {
+    if (offset < segments.segmentBytes() || (offset < grownBytes && !next.isDone())) {
       return;
     }
     try {

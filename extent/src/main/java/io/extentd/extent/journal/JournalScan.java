@@ -143,8 +143,12 @@ public final class JournalScan {
     }
   }
 
-  /** Erases a torn tail and syncs what was found, so that it is safe to act on. */
-  public Journal resume(Executor background) throws IOException {
+  /**
+   * Erases a torn tail and syncs what was found, so that it is safe to act on.
+   *
+   * @param grownBytes how far a segment may grow while the next is being made
+   */
+  public Journal resume(Executor background, long grownBytes) throws IOException {
     segments.disk().syncDirectory(segments.directory());
     if (end.segment() > start.segment()) {
       // A killed process may have written the end record without syncing it.
@@ -166,7 +170,7 @@ public final class JournalScan {
       throw e;
     }
     segments.freeBefore(start);
-    return new Journal(segments, last, end.offset(), bytes, background);
+    return new Journal(segments, last, end.offset(), bytes, background, grownBytes);
   }
 
   /**
