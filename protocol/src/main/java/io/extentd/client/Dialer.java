@@ -118,6 +118,7 @@ final class Dialer {
     outage.begin(reason);
     if (wasReady) {
       backoffMillis = MIN_BACKOFF_MILLIS;
+      hints = 0;
     }
     // A second attempt reached the same node by another address, and would do so each time.
     if (reason.code() == ErrorCode.TAKEN_OVER) {

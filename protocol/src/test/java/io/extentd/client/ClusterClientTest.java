@@ -129,6 +129,29 @@ class ClusterClientTest {
   }
 
   @Test
+  void eachLeaderThatHandsOverIsFollowedHoweverManyDidBefore() throws IOException {
+    // No welcome lists these, so only a hint leads to each.
+    List<Node> successors = List.of(cluster.new Node(), cluster.new Node(), cluster.new Node());
+    try {
+      a.leaders.put(1, a);
+      connect(a.address(), PATIENCE);
+      client.info(IN_GROUP_1);
+      Node leader = a;
+      for (Node next : successors) {
+        next.leaders.put(1, next);
+        leader.leaders.put(1, next);
+        leader.dismiss(1);
+        until(() -> cluster.greeted(1).contains(next));
+        client.info(IN_GROUP_1);
+        assertThat(cluster.heard(FrameType.INFO)).map(Heard::node).endsWith(next);
+        leader = next;
+      }
+    } finally {
+      successors.forEach(Node::kill);
+    }
+  }
+
+  @Test
   void theClientOutlivesTheOnlyNodeThatItWasGiven() {
     cluster.elect(1, a);
     cluster.elect(2, b);
