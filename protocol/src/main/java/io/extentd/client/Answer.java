@@ -2,6 +2,8 @@ package io.extentd.client;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 
 /** A future that refuses to be waited for on the event loop, instead of hanging the client. */
@@ -10,6 +12,15 @@ final class Answer<T extends @Nullable Object> extends CompletableFuture<T> {
   public T get() throws InterruptedException, ExecutionException {
     checkMayWait();
     return super.get();
+  }
+
+  @Override
+  public T get(long timeout, TimeUnit unit)
+      throws InterruptedException, ExecutionException, TimeoutException {
+    if (timeout > 0) {
+      checkMayWait();
+    }
+    return super.get(timeout, unit);
   }
 
   @Override
