@@ -42,16 +42,22 @@ abstract class ClientCommand extends Subcommand {
   }
 
   private ExtentClient connect(Terminal terminal) {
+    try {
+      // Made once, because the token's file may be a pipe.
+      ExtentClient.Builder builder = connection.builder(terminal);
+      configure(builder);
+      return connectPatiently(builder);
+    } catch (ExtentException e) {
+      throw e.code() == ErrorCode.INVALID_ARGUMENT ? new UsageException(e.detail()) : e;
+    }
+  }
+
+  private static ExtentClient connectPatiently(ExtentClient.Builder builder) {
     long start = System.nanoTime();
     while (true) {
       try {
-        ExtentClient.Builder builder = connection.builder(terminal);
-        configure(builder);
         return builder.connect();
       } catch (ExtentException e) {
-        if (e.code() == ErrorCode.INVALID_ARGUMENT) {
-          throw new UsageException(e.detail());
-        }
         boolean late = System.nanoTime() - start > START_PATIENCE.toNanos();
         if (late || e.code() != ErrorCode.UNAVAILABLE) {
           throw e;
