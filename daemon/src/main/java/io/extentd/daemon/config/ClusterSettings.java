@@ -68,12 +68,12 @@ public final class ClusterSettings {
     credentials();
     listen =
         isSet("cluster.listen")
-            ? fit("cluster.listen", Address.of(settings, "cluster.listen"))
+            ? fit("cluster.listen", withFixedPort("cluster.listen"))
                 .toBind(settings, "cluster.listen")
             : address().toBind(settings, "cluster.nodes");
     nodes.values().forEach(address -> fit("cluster.nodes", address));
     if (isSet("cluster.advertise")) {
-      Address.of(settings, "cluster.advertise");
+      withFixedPort("cluster.advertise");
     }
     groups = settings.getInt("cluster.groups");
     if (groups < 1 || groups > MAX_GROUPS) {
@@ -113,6 +113,15 @@ public final class ClusterSettings {
           "a list (--cluster) of this node, \"%s\", and the others".formatted(node));
     }
     return found;
+  }
+
+  /** Reads an address that others must find, and so cannot have a port that is picked. */
+  private Address withFixedPort(String key) {
+    Address address = Address.of(settings, key);
+    if (address.port() == 0) {
+      throw settings.mistyped(key, "HOST:PORT with a port other than 0");
+    }
+    return address;
   }
 
   /** Returns where the other nodes reach this one. */
@@ -171,6 +180,9 @@ public final class ClusterSettings {
         }
       }
       return Optional.empty();
+    }
+    if (isSet("cluster.key") && !isSet("cluster.certificate")) {
+      throw settings.mistyped("cluster.key", "given together with cluster.certificate");
     }
     String section = isSet("cluster.certificate") ? "cluster." : "tls.";
     if (!isSet(section + "certificate")) {
