@@ -43,7 +43,7 @@ abstract class OfflineCommand extends Subcommand {
       Path journal = data.resolve("journal");
       UserPrincipal owner =
           Files.getOwner(Files.exists(journal) ? journal : data.resolve(ClusterCopy.INDEX));
-      if (writes() && !owner.equals(Files.getOwner(Path.of("/proc/self")))) {
+      if (!owner.equals(Files.getOwner(Path.of("/proc/self")))) {
         throw new ExtentException(
             ErrorCode.PERMISSION_DENIED,
             "the store in %s belongs to %s; run this as that user, with sudo -u %2$s"
@@ -62,7 +62,9 @@ abstract class OfflineCommand extends Subcommand {
     if (data.toString().isEmpty()) {
       throw new UsageException("--data is empty; name a folder");
     }
-    requireOwnership();
+    if (writes()) {
+      requireOwnership();
+    }
     // Without its log, a replica would seem to have lost what was purged since its checkpoint.
     Optional<Path> node = StoppedNode.holding(data);
     if (node.isPresent()) {

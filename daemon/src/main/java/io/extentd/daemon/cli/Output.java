@@ -14,27 +14,17 @@ import java.util.List;
 abstract class Output {
   static final int BUFFER_BYTES = 64 << 10;
 
-  private byte[] copy = new byte[0];
-
   /** Prints the first messages of a page, at least one, and returns the last one's address. */
   final long messages(Page page, int count, boolean timers) throws IOException {
     MessageCursor cursor = page.cursor();
     ByteBuffer buffer = cursor.buffer();
-    byte[] bytes = buffer.hasArray() ? buffer.array() : copyOf(buffer);
-    int base = buffer.hasArray() ? buffer.arrayOffset() : 0;
+    byte[] bytes = buffer.array(); // The client's pages are on the heap.
+    int base = buffer.arrayOffset();
     for (int i = 0; i < count && cursor.next(); i++) {
       int offset = base + cursor.payloadOffset();
       message(cursor.address(), cursor.key(), timers, bytes, offset, cursor.payloadLength());
     }
     return cursor.address();
-  }
-
-  private byte[] copyOf(ByteBuffer buffer) {
-    if (copy.length < buffer.limit()) {
-      copy = new byte[buffer.limit()];
-    }
-    buffer.get(0, copy, 0, buffer.limit());
-    return copy;
   }
 
   abstract void message(long address, long key, boolean timer, byte[] bytes, int offset, int length)

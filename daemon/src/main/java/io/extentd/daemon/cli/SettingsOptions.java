@@ -73,19 +73,16 @@ final class SettingsOptions {
       }
       flags = flags.mixIn(Settings.EMPTY.with(parts[0].strip(), parts[1].strip()).from("--set"));
     }
-    Settings nodes =
-        cluster == null
-            ? Settings.EMPTY
-            : Settings.EMPTY.with("cluster.nodes", cluster).from("--cluster");
+
     return flags
-        .mixIn(flag("data", data))
-        .mixIn(flag("listen", listen))
-        .mixIn(flag("http", http))
-        .mixIn(flag("node", node))
-        .mixIn(nodes);
+        .mixIn(flag("--data", "data", data))
+        .mixIn(flag("--listen", "listen", listen))
+        .mixIn(flag("--http", "http", http))
+        .mixIn(flag("--node", "node", node))
+        .mixIn(flag("--cluster", "cluster.nodes", cluster));
   }
 
-  private static Settings flag(String key, @Nullable String value) {
-    return value == null ? Settings.EMPTY : Settings.EMPTY.with(key, value).from("--" + key);
+  private static Settings flag(String option, String key, @Nullable String value) {
+    return value == null ? Settings.EMPTY : Settings.EMPTY.with(key, value).from(option);
   }
 }
