@@ -6,7 +6,8 @@ public enum Ack {
   DURABLE,
   /**
    * Once the operating system has it. It survives a crash of the process but not of the machine,
-   * and readers see it only once it is durable, a few milliseconds later or after a sync.
+   * and readers see it only once it is durable, a few milliseconds later or after a sync. A cluster
+   * makes such a put durable all the same.
    */
   BUFFERED
 }

@@ -6,7 +6,7 @@ public enum ErrorCode {
   INTERNAL(1),
   /** An argument is out of range, or does not suit the extent. */
   INVALID_ARGUMENT(2),
-  /** There is no such extent or message. */
+  /** There is no such extent, message or consumer. */
   NOT_FOUND(3),
   /** The extent has another key pattern or engine. */
   PATTERN_MISMATCH(4),
@@ -24,7 +24,7 @@ public enum ErrorCode {
   TOO_LATE(10),
   /** A message, batch or frame is over its size limit. */
   TOO_LARGE(11),
-  /** A batch does not match its checksum. */
+  /** A frame or batch does not match its checksum. */
   BAD_CHECKSUM(12),
   /** A frame or batch breaks the protocol. */
   BAD_FRAME(13),
@@ -34,7 +34,7 @@ public enum ErrorCode {
   UNSUPPORTED(15),
   /** A watcher fell too far behind. */
   LAGGED(16),
-  /** Another subscriber took the consumer's name. */
+  /** Another subscriber took the consumer's name, or another connection the client's id. */
   TAKEN_OVER(17),
   /** A subscription ended because its extent was deleted. */
   DELETED(18),

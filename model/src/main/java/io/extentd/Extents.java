@@ -4,7 +4,10 @@ import java.nio.file.Path;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** A set of extents: an embedded store, or a daemon reached through the client. Thread-safe. */
+/**
+ * A set of extents: an embedded store, or a daemon or cluster reached through the client.
+ * Thread-safe.
+ */
 public interface Extents extends AutoCloseable {
   /** The most extents that one call of {@link #list} returns. */
   int MAX_LIST_LIMIT = 1000;

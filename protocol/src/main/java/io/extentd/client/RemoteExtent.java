@@ -41,7 +41,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A handle on an extent of a daemon. Thread-safe.
+ * A handle on an extent of a daemon or a cluster. Thread-safe.
  *
  * <p>Single puts are batched as they come, with no delay; one that is refused fails alone. Changes
  * are retried across reconnects, take effect once and keep the order of the calls. Futures complete

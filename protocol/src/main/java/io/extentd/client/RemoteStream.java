@@ -21,8 +21,8 @@ public sealed class RemoteStream implements AutoCloseable permits NamedConsumer 
    * Returns the next event, and waits at most so long for one.
    *
    * @throws io.extentd.ExtentException why the stream has ended: {@code DELETED}, {@code
-   *     TAKEN_OVER}, {@code CORRUPT}, {@code CLOSED}, or {@code UNAVAILABLE} once no daemon could
-   *     be reached for the request timeout
+   *     TAKEN_OVER}, {@code CORRUPT}, {@code CLOSED}, or {@code UNAVAILABLE} or {@code NO_QUORUM}
+   *     once no daemon or leader could be reached for the request timeout
    */
   public StreamEvent poll(Duration timeout) {
     if (ended) {

@@ -19,8 +19,8 @@ public final class RemoteWatch implements AutoCloseable {
    * Returns the next positions, or none if none come in time.
    *
    * @throws io.extentd.ExtentException why the watch has ended, after its last position: {@code
-   *     LAGGED} (on a rockstor extent also after a reconnect), {@code DELETED}, {@code UNAVAILABLE}
-   *     or {@code CLOSED}
+   *     LAGGED} (on a single daemon's rockstor extent also after a reconnect), {@code DELETED},
+   *     {@code UNAVAILABLE}, {@code NO_QUORUM} or {@code CLOSED}
    */
   public Positions poll(Duration timeout) {
     long startNanos = System.nanoTime();

@@ -21,7 +21,7 @@ record WholeChange<T extends @Nullable Object>(
     long createdNanos)
     implements Change {
 
-  /** Returns the memory that its maker has taken for it. */
+  /** Returns the memory that it counts for. */
   int bytes() {
     return Memory.REQUEST_BYTES + (data == null ? 0 : data.readableBytes());
   }

@@ -12,8 +12,9 @@ import java.util.zip.CRC32C;
  * | "xd" | type | flags | field bytes | data bytes | id | crc32c | fields | data |
  * </pre>
  *
- * <p>The checksum covers the header before it and the fields. The data is batches, which carry
- * their own. A reader ignores fields after those it knows, which leaves room for later ones.
+ * <p>The checksum covers the header before it and the fields. The data has its own: in each batch,
+ * or among the fields of a snapshot's piece. A reader ignores fields after those it knows, which
+ * leaves room for later ones.
  */
 public final class FrameFormat {
   /** The version of the protocol that this release speaks. */

@@ -13,8 +13,8 @@ import java.util.OptionalInt;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The output of an offline command: each line as text for people, or as a JSON object. Buffered,
- * and not thread-safe.
+ * The output of a command whose results {@link Output} has no form for: each line as text for
+ * people, or as a JSON object. Buffered, and not thread-safe.
  */
 final class Report implements Closeable {
   /** Writes the fields of one object. */

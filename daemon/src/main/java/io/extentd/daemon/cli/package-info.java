@@ -1,6 +1,6 @@
 /**
  * The {@code extentd} command: a class for each subcommand, the readers of {@code put}'s input and
- * the two forms of output. Only {@code serve} touches the store, so that the others start quickly.
+ * the two forms of output. The client commands load no storage code, so that they start quickly.
  * Internal.
  */
 @NullMarked
