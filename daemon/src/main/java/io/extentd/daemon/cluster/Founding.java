@@ -4,7 +4,6 @@ import io.extentd.backup.Copy;
 import io.extentd.daemon.config.ClusterSettings;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.commit.SnapshotReader;
-import io.extentd.extent.io.Disk;
 import io.extentd.format.Groups;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -107,7 +106,7 @@ final class Founding {
     boolean imports = folder.hasStore();
     LOG.info(
         "founding a cluster of {}{}", nodes.keySet(), imports ? " with this node's store" : "");
-    Disk.local().createDirectories(folder.founding());
+    folder.disk.createDirectories(folder.founding());
     try (StoreManager source = opener.apply(imports ? folder.data.root() : folder.founding());
         StoreManager empty = opener.apply(folder.founding().resolve("roster"))) {
       for (int group = 0; group <= roster.groups(); group++) {
@@ -124,7 +123,7 @@ final class Founding {
 
   private void copyShare(StoreManager source, Roster roster, int group) throws IOException {
     Path replica = folder.replica(GroupIds.of(roster.cluster(), group).getUuid());
-    Disk.local().createDirectories(replica);
+    folder.disk.createDirectories(replica);
     Copy.make(
         ReplicaStore.storeIn(replica),
         () ->

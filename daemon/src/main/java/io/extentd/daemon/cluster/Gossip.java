@@ -88,10 +88,8 @@ final class Gossip {
 
   /** Takes another node's roster, if it is newer. */
   synchronized void learn(Roster other) {
+    requireSameCluster(other.cluster());
     Roster mine = roster;
-    if (mine != null) {
-      requireSameCluster(other.cluster());
-    }
     if (mine != null && mine.version() >= other.version()) {
       return;
     }

@@ -72,6 +72,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   final Gate gate;
   private final Host host;
   private final Refill refill;
+  private final Disk disk;
   private final Path root;
   private final LogFiles files;
   private final LogTrim trim;
@@ -90,10 +91,11 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
   GroupMachine(RaftGroupId id, NodeFolder folder, ClusterSettings settings, Host host) {
     this.group = GroupIds.number(id);
     this.host = host;
+    disk = folder.disk;
     root = folder.replica(id.getUuid());
     store = new ReplicaStore(folder, root, directory -> host.openStore(directory, this));
     leadership = new Leadership(this);
-    files = new LogFiles(LogFiles.in(root));
+    files = new LogFiles(disk, LogFiles.in(root));
     gate = new Gate(files, settings.electionTimeout);
     refill = new Refill(group, store, host, settings.electionTimeout);
     trim = new LogTrim(settings.logBytes);
@@ -131,8 +133,8 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
       throw NodeFolder.needsRefill(e, root);
     }
     // The replica's folder too may be new.
-    Disk.local().syncDirectory(root);
-    Disk.local().syncDirectory(root.resolveSibling(""));
+    disk.syncDirectory(root);
+    disk.syncDirectory(root.resolveSibling(""));
   }
 
   private void startFrom(LogPlace place) {

@@ -38,7 +38,6 @@ import org.slf4j.LoggerFactory;
  */
 final class LogFiles {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
-  private static final Disk DISK = Disk.local();
   private static final byte[] HEADER = "RaftLog1".getBytes(US_ASCII);
   private static final String OPEN_PREFIX = "log_inprogress_";
   private static final int SECTOR_BYTES = 512;
@@ -47,12 +46,14 @@ final class LogFiles {
   /** How an entry's protobuf starts: with field 1, the term. */
   private static final byte TERM_TAG = 0x08;
 
+  private final Disk disk;
   private final Path directory;
 
   /** The open segment, once its name is durable. */
   private volatile @Nullable Path named;
 
-  LogFiles(Path directory) {
+  LogFiles(Disk disk, Path directory) {
+    this.disk = disk;
     this.directory = directory;
   }
 
@@ -62,7 +63,7 @@ final class LogFiles {
   }
 
   private List<LogSegmentPath> segments() throws IOException {
-    return DISK.list(directory).stream()
+    return disk.list(directory).stream()
         .map(name -> LogSegmentPath.matchLogSegment(directory.resolve(name)))
         .filter(Objects::nonNull)
         .sorted(Comparator.comparing(LogSegmentPath::getStartEnd))
@@ -86,10 +87,10 @@ final class LogFiles {
     if (firstIndex(last) + mend(last.getPath()) <= stored) {
       // The store came from a snapshot, and Ratis had not yet dropped the log that it replaces.
       for (LogSegmentPath segment : segments) {
-        DISK.delete(segment.getPath());
+        disk.delete(segment.getPath());
       }
     }
-    DISK.syncDirectory(directory);
+    disk.syncDirectory(directory);
   }
 
   private static long firstIndex(LogSegmentPath segment) {
@@ -98,9 +99,9 @@ final class LogFiles {
   }
 
   /** Cuts a torn tail, syncs the rest, and returns how many entries that is. */
-  private static int mend(Path segment) throws IOException {
+  private int mend(Path segment) throws IOException {
     Intact intact = read(segment);
-    try (DiskFile file = DISK.open(segment, Disk.Mode.WRITE)) {
+    try (DiskFile file = disk.open(segment, Disk.Mode.WRITE)) {
       if (intact.torn) {
         LOG.info("Cutting an unacknowledged tail from {}", segment);
         file.truncate(intact.end);
@@ -119,8 +120,8 @@ final class LogFiles {
   }
 
   /** Reads a segment and changes nothing, or throws {@code CORRUPT}. */
-  static Intact read(Path segment) throws IOException {
-    ByteBuffer bytes = DISK.readAll(segment).order(ByteOrder.BIG_ENDIAN);
+  Intact read(Path segment) throws IOException {
+    ByteBuffer bytes = disk.readAll(segment).order(ByteOrder.BIG_ENDIAN);
     boolean headed =
         bytes.limit() >= HEADER.length
             && bytes.slice(0, HEADER.length).equals(ByteBuffer.wrap(HEADER));
@@ -184,7 +185,7 @@ final class LogFiles {
 
   /** Makes the names of the segments, and of the file with the vote, durable. */
   void syncNames() throws IOException {
-    DISK.syncDirectory(directory);
+    disk.syncDirectory(directory);
   }
 
   /** Makes the open segment's name durable, unless it is. It precedes each sync of the log. */
@@ -194,8 +195,8 @@ final class LogFiles {
       return;
     }
     Optional<String> open =
-        DISK.list(directory).stream().filter(name -> name.startsWith(OPEN_PREFIX)).findAny();
-    DISK.syncDirectory(directory);
+        disk.list(directory).stream().filter(name -> name.startsWith(OPEN_PREFIX)).findAny();
+    disk.syncDirectory(directory);
     named = open.map(directory::resolve).orElse(null);
   }
 

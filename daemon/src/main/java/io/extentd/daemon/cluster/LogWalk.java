@@ -32,7 +32,7 @@ final class LogWalk {
   void run(LogFiles log) throws IOException {
     try {
       for (Path segment : log.paths()) {
-        for (ByteBuffer entry : LogFiles.read(segment).entries()) {
+        for (ByteBuffer entry : log.read(segment).entries()) {
           take(segment, entry);
         }
       }

@@ -12,6 +12,8 @@ import io.extentd.extent.StoreObserver;
 import io.extentd.extent.commit.Overview;
 import io.extentd.extent.commit.StoreConfig;
 import io.extentd.extent.commit.Workers;
+import io.extentd.extent.io.Disk;
+import io.extentd.extent.io.Failures;
 import io.extentd.protocol.Answers.Welcome;
 import io.extentd.protocol.FieldReader;
 import io.extentd.protocol.Fields;
@@ -90,9 +92,16 @@ public final class Node implements Backend {
    * it has been elected to lead it.
    */
   public static Node start(Configuration config, InstantSource clock, StoreObserver observer) {
+    return start(config, Disk.local(), clock, observer);
+  }
+
+  /**
+   * Starts a node that reaches its own files, though not its stores' or Ratis's, through a disk.
+   */
+  static Node start(Configuration config, Disk disk, InstantSource clock, StoreObserver observer) {
     AutoCloseable opened = () -> {};
     try {
-      NodeFolder folder = new NodeFolder(config.data, config.cluster.orElseThrow().node);
+      NodeFolder folder = new NodeFolder(disk, config.data, config.cluster.orElseThrow().node);
       opened = folder;
       Node node = new Node(config, folder, clock, observer);
       opened = node;
@@ -120,7 +129,7 @@ public final class Node implements Backend {
   private void keepUp() {
     try {
       if (!stopping && !failure.isDone()) {
-        cramped = isCramped();
+        cramped = spareBytes() < 0;
         loans.expire();
         upkeep.step();
       }
@@ -185,9 +194,12 @@ public final class Node implements Backend {
     return loans.lendAsItIs(group, borrower, store);
   }
 
-  private boolean isCramped() {
-    Overview.Space space = overview.space();
-    return space.totalBytes() > 0 && space.freeBytes() < space.reserveBytes();
+  private long spareBytes() {
+    try {
+      return folder.disk.space(folder.data.root()).spareBytes(config().reserveBytes());
+    } catch (IOException e) {
+      throw Failures.of(e);
+    }
   }
 
   private int groups() {
@@ -363,8 +375,7 @@ public final class Node implements Backend {
     public BorrowedSnapshot fetch(int group, String leader, String address) {
       BorrowedSnapshot snapshot =
           new BorrowedSnapshot(peers, settings.node, group, leader, address);
-      Overview.Space space = overview.space();
-      if (space.totalBytes() > 0 && snapshot.bytes() > space.freeBytes() - space.reserveBytes()) {
+      if (snapshot.bytes() > spareBytes()) {
         throw new ExtentException(
             ErrorCode.DISK_FULL,
             "its %d bytes do not fit in %s beside disk.reserve; add space"

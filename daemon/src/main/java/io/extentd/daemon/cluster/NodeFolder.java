@@ -34,19 +34,20 @@ import java.util.UUID;
  * </pre>
  */
 final class NodeFolder implements Closeable {
-  private static final Disk DISK = Disk.local();
 
+  final Disk disk;
   final DataFolder data;
   private final String node;
   private final Closeable lock;
 
   /** Creates and locks the folder. */
-  NodeFolder(Path root, String node) throws IOException {
-    this.data = new DataFolder(DISK, root.toAbsolutePath());
+  NodeFolder(Disk disk, Path root, String node) throws IOException {
+    this.disk = disk;
+    this.data = new DataFolder(disk, root.toAbsolutePath());
     this.node = node;
     data.requireNoUnfinishedBackup();
-    DISK.createDirectories(data.root());
-    lock = DISK.lock(data.clusterLock(), false);
+    disk.createDirectories(data.root());
+    lock = disk.lock(data.clusterLock(), false);
   }
 
   Path groups() {
@@ -72,14 +73,14 @@ final class NodeFolder implements Closeable {
   /** Reads the roster, and clears away what a crash has left. */
   Optional<Roster> recover() throws IOException {
     deleteTree(trash());
-    WholeFile file = WholeFile.read(DISK, data.cluster(), FileKind.CLUSTER);
+    WholeFile file = WholeFile.read(disk, data.cluster(), FileKind.CLUSTER);
     if (file.isIntact()) {
       Roster roster = read(file.body().orElseThrow());
       finishFounding();
       return Optional.of(roster);
     }
     if (file.damage().isPresent()
-        || (!Files.exists(founding()) && !DISK.list(groups()).isEmpty())) {
+        || (!Files.exists(founding()) && !disk.list(groups()).isEmpty())) {
       throw needsRefill(file.fault(), data.root());
     }
     // No other node hears of a cluster until its founder has this file.
@@ -111,7 +112,7 @@ final class NodeFolder implements Closeable {
 
   void save(Roster roster) throws IOException {
     byte[] body = FieldBytes.of(out -> roster.write(out.text(node)));
-    DISK.replace(data.cluster(), FileKind.CLUSTER.wrap(ByteBuffer.wrap(body)));
+    disk.replace(data.cluster(), FileKind.CLUSTER.wrap(ByteBuffer.wrap(body)));
   }
 
   /** Returns whether a single daemon has left its store, or a backup, here. */
@@ -135,13 +136,13 @@ final class NodeFolder implements Closeable {
   void finishFounding() throws IOException {
     if (Files.exists(founding()) && hasStore()) {
       Path imported = data.root().resolve("imported");
-      DISK.createDirectories(imported);
+      disk.createDirectories(imported);
       for (Path file : storeFiles()) {
         if (Files.exists(file)) {
           Files.move(file, imported.resolve(file.getFileName()), StandardCopyOption.ATOMIC_MOVE);
         }
       }
-      DISK.syncDirectory(imported);
+      disk.syncDirectory(imported);
     }
     discard(founding());
   }
@@ -149,17 +150,17 @@ final class NodeFolder implements Closeable {
   /** Deletes a folder, if it exists, so that a crash leaves all of it in its place or nothing. */
   void discard(Path folder) throws IOException {
     if (Files.exists(folder)) {
-      DISK.createDirectories(trash());
+      disk.createDirectories(trash());
       Path doomed = trash().resolve(UUID.randomUUID().toString());
       Files.move(folder, doomed, StandardCopyOption.ATOMIC_MOVE);
-      DISK.syncDirectory(folder.resolveSibling(""));
+      disk.syncDirectory(folder.resolveSibling(""));
       deleteTree(doomed);
     }
   }
 
-  private static void deleteTree(Path root) throws IOException {
+  private void deleteTree(Path root) throws IOException {
     if (Files.isDirectory(root, LinkOption.NOFOLLOW_LINKS)) {
-      for (String name : DISK.list(root)) {
+      for (String name : disk.list(root)) {
         deleteTree(root.resolve(name));
       }
     }

@@ -4,7 +4,6 @@ import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.backup.Copy;
 import io.extentd.extent.StoreManager;
-import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.Failures;
 import io.extentd.extent.journal.LogPlace;
 import java.io.IOException;
@@ -25,7 +24,6 @@ import org.slf4j.LoggerFactory;
  */
 final class ReplicaStore {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
-  private static final Disk DISK = Disk.local();
 
   private final NodeFolder folder;
   private final Path root;
@@ -61,8 +59,8 @@ final class ReplicaStore {
     folder.discard(root.resolve("incoming"));
     if (Files.exists(root.resolve("next"))) {
       folder.discard(storeIn(root));
-      DISK.rename(root.resolve("next"), storeIn(root));
-      DISK.syncDirectory(root);
+      folder.disk.rename(root.resolve("next"), storeIn(root));
+      folder.disk.syncDirectory(root);
     }
     if (!Files.exists(storeIn(root))) {
       return Optional.empty();
@@ -94,8 +92,8 @@ final class ReplicaStore {
     if (closed) {
       throw new ExtentException(ErrorCode.CLOSED, "the replica has been closed");
     }
-    DISK.rename(root.resolve("incoming"), root.resolve("next"));
-    DISK.syncDirectory(root);
+    folder.disk.rename(root.resolve("incoming"), root.resolve("next"));
+    folder.disk.syncDirectory(root);
     closeCurrent();
     return open().orElseThrow();
   }

@@ -2,7 +2,6 @@ package io.extentd.daemon.cluster;
 
 import io.extentd.daemon.config.ClusterSettings;
 import io.extentd.extent.commit.StoreConfig;
-import io.extentd.extent.io.Disk;
 import java.io.Closeable;
 import java.io.IOException;
 import java.util.Collection;
@@ -59,7 +58,7 @@ final class Replicas implements Closeable {
     ExitUtils.disableSystemExit();
     // Or each connection that is not a node's would put a stack trace on standard error.
     GRPC_LOG.setLevel(Level.SEVERE);
-    Disk.local().createDirectories(folder.groups());
+    folder.disk.createDirectories(folder.groups());
     Parameters parameters = new Parameters();
     tls.ifPresent(it -> GrpcConfigKeys.TLS.setConf(parameters, it.forRatis()));
     GrpcConfigKeys.Server.setServicesCustomizer(

@@ -62,8 +62,7 @@ final class Steward {
     this.peers = peers;
   }
 
-  void step(Roster roster) {
-    Report.ReplicaState state = machine.leadership.state();
+  void step(Roster roster, Report.ReplicaState state) {
     if (!state.steady() || !underWay.isDone() || System.nanoTime() - notBeforeNanos < 0) {
       lagging.clear();
       return;

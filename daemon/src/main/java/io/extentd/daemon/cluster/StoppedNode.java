@@ -16,7 +16,6 @@ import java.util.Optional;
 
 /** The folder of a node that is not running, for tools that change nothing. Immutable. */
 public final class StoppedNode {
-  private static final Disk DISK = Disk.local();
 
   /**
    * One group's replica.
@@ -31,7 +30,7 @@ public final class StoppedNode {
   /** Reads the roster. The caller holds the folder's lock. */
   public StoppedNode(DataFolder data) throws IOException {
     this.data = data;
-    WholeFile file = WholeFile.read(DISK, data.cluster(), FileKind.CLUSTER);
+    WholeFile file = WholeFile.read(data.disk(), data.cluster(), FileKind.CLUSTER);
     FieldReader in =
         FieldBytes.reader(
             file.body().orElseThrow(() -> NodeFolder.needsRefill(file.fault(), data.root())));
@@ -42,7 +41,7 @@ public final class StoppedNode {
   /** Returns the folder of the node that has a replica's store at a path, if one has. */
   public static Optional<Path> holding(Path store) {
     Path root = store.toAbsolutePath().resolve("../../..").normalize();
-    DataFolder node = new DataFolder(DISK, root);
+    DataFolder node = new DataFolder(Disk.local(), root);
     boolean inside = store.toAbsolutePath().normalize().startsWith(NodeFolder.groupsIn(node));
     return inside && Files.exists(node.cluster()) ? Optional.of(root) : Optional.empty();
   }
@@ -60,7 +59,7 @@ public final class StoppedNode {
           NodeFolder.groupsIn(data)
               .resolve(GroupIds.of(roster.cluster(), group).getUuid().toString());
       Path store = ReplicaStore.latestIn(folder);
-      LogFiles log = new LogFiles(LogFiles.in(folder));
+      LogFiles log = new LogFiles(data.disk(), LogFiles.in(folder));
       if (Files.exists(store) || !log.paths().isEmpty()) {
         replicas.add(
             new Replica(

@@ -93,7 +93,7 @@ final class Upkeep {
       recalledTerm = term;
       recallRoster.get().whenComplete((done, failure) -> recalledTerm = failure == null ? term : 0);
     }
-    stewardOf(machine).step(roster);
+    stewardOf(machine).step(roster, state);
   }
 
   private Steward stewardOf(GroupMachine machine) {

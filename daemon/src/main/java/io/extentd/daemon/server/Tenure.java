@@ -47,6 +47,9 @@ public final class Tenure {
   }
 
   void admit(Connection connection) {
+    if (!isContested()) {
+      return;
+    }
     connections.add(connection);
     connection.closed().thenRun(() -> connections.remove(connection));
     if (ended) {

@@ -3,6 +3,7 @@ package io.extentd.daemon.cluster;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import io.extentd.extent.io.Disk;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,7 +21,7 @@ class GateTest {
 
   @BeforeEach
   void make() {
-    gate = new Gate(new LogFiles(folder), Duration.ofSeconds(1));
+    gate = new Gate(new LogFiles(Disk.local(), folder), Duration.ofSeconds(1));
   }
 
   @Test

@@ -37,6 +37,7 @@ public final class LocalCluster implements AutoCloseable {
   private final InstantSource clock;
   private final Settings settings;
   private final Map<String, String> clientAddresses = new TreeMap<>();
+  private final Map<String, AilingDisk> disks = new TreeMap<>();
   private final Map<String, Running> running = new TreeMap<>();
 
   public LocalCluster(Path folder, InstantSource clock, Settings changes) {
@@ -60,6 +61,10 @@ public final class LocalCluster implements AutoCloseable {
     return folder.resolve(id);
   }
 
+  AilingDisk disk(String id) {
+    return disks.computeIfAbsent(id, unused -> new AilingDisk());
+  }
+
   /** Starts the nodes that are not running, and waits until each group has three replicas. */
   public LocalCluster startAll() {
     IDS.stream().filter(id -> !running.containsKey(id)).forEach(id -> start(id, Settings.EMPTY));
@@ -76,7 +81,7 @@ public final class LocalCluster implements AutoCloseable {
   public void start(String id, Settings changes) {
     Configuration config = configuration(id, changes);
     MetricRegistry metrics = new MetricRegistry();
-    Node node = Node.start(config, clock, Server.observer(metrics));
+    Node node = Node.start(config, disk(id), clock, Server.observer(metrics));
     Server server = Server.start(node, config.listen, config.all, config.security, metrics);
     node.advertise(server.address());
     running.put(id, new Running(node, server));
@@ -130,6 +135,7 @@ public final class LocalCluster implements AutoCloseable {
 
   @Override
   public void close() {
+    disks.values().forEach(AilingDisk::recover);
     assertAll(List.copyOf(running.keySet()).stream().map(id -> () -> stop(id)));
   }
 }

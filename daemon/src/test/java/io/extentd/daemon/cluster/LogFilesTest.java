@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.extentd.extent.io.DamageException;
+import io.extentd.extent.io.Disk;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
@@ -66,7 +67,7 @@ class LogFilesTest {
 
   private int entriesAfterRecovery(long stored) throws IOException {
     Files.write(segment, bytes);
-    new LogFiles(folder).recover(stored);
+    new LogFiles(Disk.local(), folder).recover(stored);
     LogSegmentPath found = Files.exists(segment) ? LogSegmentPath.matchLogSegment(segment) : null;
     return found == null
         ? 0

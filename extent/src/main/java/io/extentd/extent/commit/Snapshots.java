@@ -1,6 +1,5 @@
 package io.extentd.extent.commit;
 
-import io.extentd.Ack;
 import io.extentd.ErrorCode;
 import io.extentd.ExtentException;
 import io.extentd.ExtentId;
@@ -47,14 +46,16 @@ final class Snapshots implements AutoCloseable {
   private final Recovered store;
   private final Log journal;
   private final RequestQueue queue;
+  private final Changes changes;
   private final Health health;
   private final Set<Snapshot> open = ConcurrentHashMap.newKeySet();
   private boolean closed;
 
-  Snapshots(Recovered store, Log journal, RequestQueue queue, Health health) {
+  Snapshots(Recovered store, Log journal, RequestQueue queue, Changes changes, Health health) {
     this.store = store;
     this.journal = journal;
     this.queue = queue;
+    this.changes = changes;
     this.health = health;
   }
 
@@ -63,13 +64,7 @@ final class Snapshots implements AutoCloseable {
     if (!journal.isShared()) {
       return track(this::take);
     }
-    ExtentException.await(
-        queue.submit(
-            Ack.DURABLE,
-            round -> {
-              round.join();
-              return () -> true;
-            }));
+    ExtentException.await(changes.sync());
     return takeAsItIs();
   }
 

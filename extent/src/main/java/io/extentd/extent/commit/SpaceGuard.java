@@ -27,14 +27,13 @@ final class SpaceGuard {
   void take(int bytes) throws IOException {
     if (bytes > spareBytes || System.nanoTime() - checkedNanos > RECHECK_NANOS) {
       Disk.Space space = folder.disk().space(folder.root());
-      long reserve = space.reserveBytes(reserveBytes);
-      spareBytes = space.totalBytes() == 0 ? Long.MAX_VALUE : space.usableBytes() - reserve;
+      spareBytes = space.spareBytes(reserveBytes);
       checkedNanos = System.nanoTime();
       if (bytes > spareBytes) {
         throw new ExtentException(
             ErrorCode.DISK_FULL,
             "%s has %d bytes free, and disk.reserve keeps %d; purge or delete extents, or add space"
-                .formatted(folder.root(), space.usableBytes(), reserve));
+                .formatted(folder.root(), space.usableBytes(), space.reserveBytes(reserveBytes)));
       }
     }
     spareBytes -= bytes;

@@ -180,7 +180,7 @@ public final class Store implements AutoCloseable {
                 queue, round, journal, recovered.config.segmentBytes(), checkpointer, health));
     resources.add(() -> queue.close(new ExtentException(ErrorCode.CLOSED, "the store is closed")));
     resources.add(purges);
-    snapshots = resources.add(new Snapshots(recovered, journal, queue, health));
+    snapshots = resources.add(new Snapshots(recovered, journal, queue, changes, health));
   }
 
   private Store startHousekeeper(Log log, InstantSource clock) {

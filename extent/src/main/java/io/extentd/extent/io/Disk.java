@@ -30,6 +30,13 @@ public interface Disk {
     public long reserveBytes(long wantedBytes) {
       return Math.min(wantedBytes, totalBytes / 10);
     }
+
+    /**
+     * Returns the space beyond a reserve, which may be negative; no limit if the size is unknown.
+     */
+    public long spareBytes(long wantedBytes) {
+      return totalBytes == 0 ? Long.MAX_VALUE : usableBytes - reserveBytes(wantedBytes);
+    }
   }
 
   /** Returns the machine's file system. */

@@ -161,8 +161,7 @@ final class Folders {
       for (Path folder : tableFolders) {
         // A disk path that is new has no folder until the first table is written.
         if (disk.exists(folder)) {
-          Disk.Space space = disk.space(folder);
-          least = Math.min(least, space.usableBytes() - space.reserveBytes(reserveBytes));
+          least = Math.min(least, disk.space(folder).spareBytes(reserveBytes));
         }
       }
     } catch (IOException e) {
