@@ -233,7 +233,9 @@ final class Connection extends ChannelInboundHandlerAdapter {
     if (!closed) {
       closed = true;
       decoder.close();
-      channel.close();
+      // In the midst of a handshake, TLS would send an alert that the server logs as a refusal.
+      ChannelHandlerContext first = channel.pipeline().firstContext();
+      (isWelcomed() || first == null ? channel : first).close();
       link.lost(this, reason);
     }
   }

@@ -7,15 +7,22 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.extentd.ErrorCode;
+import io.extentd.ExtentException;
 import io.extentd.Message;
 import io.extentd.StreamStart;
 import io.extentd.client.ExtentClient;
 import io.extentd.client.RemoteExtent;
 import io.extentd.daemon.security.Authority;
 import io.netty.pkitesting.CertificateBuilder;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -86,6 +93,26 @@ class TlsTest extends DaemonFixture {
     start("tls.certificate=" + old);
 
     assertThat(refusal(client -> client.tls(authority.file))).contains("NotAfter");
+  }
+
+  @Test
+  void aClientThatGivesAHandshakeUpSendsNothingThatLooksLikeAFailure() throws IOException {
+    try (ServerSocket slow = new ServerSocket(0, 1, InetAddress.getByName("127.0.0.1"))) {
+      ExtentClient.Builder client =
+          ExtentClient.builder("127.0.0.1:" + slow.getLocalPort())
+              .tls(authority.file)
+              .connectTimeout(Duration.ofMillis(500));
+      assertThatThrownBy(client::connect).isInstanceOf(ExtentException.class);
+
+      try (Socket attempt = slow.accept()) {
+        ByteBuffer records = ByteBuffer.wrap(attempt.getInputStream().readAllBytes());
+        while (records.hasRemaining()) {
+          assertThat(records.get()).as("a record's type, handshake").isEqualTo((byte) 22);
+          records.getShort(); // The version.
+          records.get(new byte[records.getShort()]);
+        }
+      }
+    }
   }
 
   @Test
