@@ -54,6 +54,17 @@ final class Founding {
         + Integer.toHexString(settings.nodes.toString().hashCode());
   }
 
+  /** Looks into a single daemon's store: an installed package has made one on every machine. */
+  void inspectStore() {
+    if (gossip.roster().isEmpty() && folder.hasStore()) {
+      try (StoreManager store = opener.apply(folder.data.root())) {
+        if (store.list(null, 1).isEmpty()) {
+          folder.noteStoreIsEmpty();
+        }
+      }
+    }
+  }
+
   /** Returns why there is no cluster yet. For any thread. */
   String obstacle() {
     return obstacle;

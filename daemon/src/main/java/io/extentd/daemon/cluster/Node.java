@@ -21,6 +21,7 @@ import io.extentd.protocol.Requests.ClusterChange;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.List;
@@ -114,6 +115,7 @@ public final class Node implements Backend {
   }
 
   private void begin() throws IOException {
+    founding.inspectStore();
     replicas.start();
     LOG.info("node {} listens for the others on {}", settings.node, settings.address());
     // A client must not be told this node's own idea of the groups, if there is a cluster to ask.
@@ -309,6 +311,11 @@ public final class Node implements Backend {
   @Override
   public void reload() {
     tls.ifPresent(NodeTls::reload);
+  }
+
+  @Override
+  public Optional<Instant> certificateExpiry() {
+    return tls.map(NodeTls::expiry);
   }
 
   @Override

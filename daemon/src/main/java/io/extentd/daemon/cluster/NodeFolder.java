@@ -28,7 +28,7 @@ import java.util.UUID;
  * cluster.lock
  * groups/ID/current/      Ratis's log and votes; the ID ends in the group's number
  * groups/ID/store/        the replica
- * founding/               there while this node makes a cluster's first replicas
+ * founding/               there while this node makes a cluster's first replicas, or sets a store aside
  * imported/               a single daemon's store, once the cluster has copied it
  * trash/                  what is being deleted
  * </pre>
@@ -39,6 +39,7 @@ final class NodeFolder implements Closeable {
   final DataFolder data;
   private final String node;
   private final Closeable lock;
+  private volatile boolean storeIsEmpty;
 
   /** Creates and locks the folder. */
   NodeFolder(Disk disk, Path root, String node) throws IOException {
@@ -112,11 +113,29 @@ final class NodeFolder implements Closeable {
 
   void save(Roster roster) throws IOException {
     byte[] body = FieldBytes.of(out -> roster.write(out.text(node)));
+    boolean setsAside = storeIsEmpty && hasStoreFiles();
+    if (setsAside) {
+      disk.createDirectories(founding()); // So that a restart finishes the move.
+    }
     disk.replace(data.cluster(), FileKind.CLUSTER.wrap(ByteBuffer.wrap(body)));
+    if (setsAside) {
+      finishFounding();
+    }
   }
 
-  /** Returns whether a single daemon has left its store, or a backup, here. */
+  /**
+   * Hears that the single daemon's store has no extents, so that a cluster need not take it over.
+   */
+  void noteStoreIsEmpty() {
+    storeIsEmpty = true;
+  }
+
+  /** Returns whether a single daemon has left data, or a backup, here. */
   boolean hasStore() {
+    return !storeIsEmpty && hasStoreFiles();
+  }
+
+  private boolean hasStoreFiles() {
     return storeFiles().stream().anyMatch(file -> Files.exists(file) && !file.equals(data.lock()));
   }
 
@@ -134,7 +153,7 @@ final class NodeFolder implements Closeable {
 
   /** Sets the store that the cluster has taken over aside, so that it is not taken for current. */
   void finishFounding() throws IOException {
-    if (Files.exists(founding()) && hasStore()) {
+    if (Files.exists(founding()) && hasStoreFiles()) {
       Path imported = data.root().resolve("imported");
       disk.createDirectories(imported);
       for (Path file : storeFiles()) {

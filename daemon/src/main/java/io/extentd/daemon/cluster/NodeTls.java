@@ -6,6 +6,7 @@ import io.extentd.daemon.config.ClusterSettings;
 import java.io.IOException;
 import java.security.GeneralSecurityException;
 import java.security.cert.X509Certificate;
+import java.time.Instant;
 import java.util.Optional;
 import javax.net.ssl.SSLException;
 import org.apache.ratis.grpc.GrpcTlsConfig;
@@ -23,6 +24,7 @@ final class NodeTls {
   private final ClusterSettings settings;
   private final AdvancedTlsX509KeyManager own = new AdvancedTlsX509KeyManager();
   private final AdvancedTlsX509TrustManager trusted;
+  private volatile Instant expiry = Instant.MAX;
 
   private NodeTls(ClusterSettings settings) throws GeneralSecurityException {
     this.settings = settings;
@@ -49,9 +51,14 @@ final class NodeTls {
     try {
       trusted.updateTrustCredentials(read.authorities().toArray(X509Certificate[]::new));
       own.updateIdentityCredentials(read.chain().toArray(X509Certificate[]::new), read.key());
+      expiry = read.chain().get(0).getNotAfter().toInstant();
     } catch (IOException | GeneralSecurityException e) {
       throw unusable(e);
     }
+  }
+
+  Instant expiry() {
+    return expiry;
   }
 
   GrpcTlsConfig forRatis() {

@@ -8,6 +8,7 @@ import io.extentd.extent.commit.StoreConfig;
 import io.extentd.protocol.Answers.Welcome;
 import io.extentd.protocol.Requests.ClusterChange;
 import java.net.InetSocketAddress;
+import java.time.Instant;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
@@ -43,6 +44,11 @@ public interface Backend extends AutoCloseable {
 
   /** Reads its own certificates again, and throws if they cannot be used. */
   default void reload() {}
+
+  /** Returns when the certificate that it shows to other nodes expires, if it has one. */
+  default Optional<Instant> certificateExpiry() {
+    return Optional.empty();
+  }
 
   StoreConfig config();
 

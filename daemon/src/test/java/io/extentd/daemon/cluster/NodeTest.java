@@ -93,7 +93,10 @@ class NodeTest {
         .as("the groups that get extents")
         .containsOnly(1, 2);
 
+    // As a package's first start leaves it.
+    StoreManager.open(cluster.data("a")).close();
     cluster.startAll().stop("b");
+    assertThat(cluster.data("a").resolve("journal")).doesNotExist();
 
     try (ExtentClient client = cluster.client()) {
       assertThat(contents(client)).isEqualTo(before);
