@@ -77,7 +77,7 @@ class BacklogTest {
 
     List<Count> due = backlog().dueWithin(horizons);
 
-    assertThat(store.overview().index(BognStatistics::diskLevels)).isPositive();
+    assertThat(store.overview().indexes(BognStatistics::diskLevels).sum()).isPositive();
     assertThat(due).map(Count::exact).containsExactly(true, false, true, false, false);
     long[] expected = {7, 10_000, 0, 30_000, 20_000};
     for (int i = 0; i < expected.length; i++) {

@@ -54,11 +54,11 @@ public final class StoreGauges implements AutoCloseable {
     gauge.accept("timers", total(it -> it.timers));
     gauge.accept("timers.overdue", total(it -> it.overdueTimers));
     gauge.accept("timers.overduetime", total(it -> it.maxOverdueMillis / 1e3));
-    gauge.accept("index.bytes", () -> store.index(BognStatistics::diskBytes));
-    gauge.accept("index.memory", () -> store.index(BognStatistics::memoryBytes));
-    gauge.accept("index.levels", () -> store.index(BognStatistics::diskLevels));
-    gauge.accept("index.mergedebt", () -> store.index(BognStatistics::mergeDebtBytes));
-    gauge.accept("index.merged", () -> store.index(BognStatistics::mergedBytes));
+    gauge.accept("index.bytes", () -> store.indexes(BognStatistics::diskBytes).sum());
+    gauge.accept("index.memory", () -> store.indexes(BognStatistics::memoryBytes).sum());
+    gauge.accept("index.levels", () -> store.indexes(BognStatistics::diskLevels).max().orElse(0));
+    gauge.accept("index.mergedebt", () -> store.indexes(BognStatistics::mergeDebtBytes).sum());
+    gauge.accept("index.merged", () -> store.indexes(BognStatistics::mergedBytes).sum());
     gauge.accept("disk.size", () -> store.space().totalBytes());
     gauge.accept("disk.free", () -> store.space().freeBytes());
     gauge.accept("disk.reserve", () -> store.space().reserveBytes());

@@ -21,6 +21,7 @@ import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -55,11 +56,6 @@ public final class Daemon implements AutoCloseable {
     metrics.<Gauge<Integer>>register("daemon.ready", () -> unreadiness().isEmpty() ? 1 : 0);
     metrics.<Gauge<Integer>>register("daemon.reloaded", () -> reloadFailed ? 0 : 1);
     metrics.<Gauge<Long>>register("daemon.refusals", config.security.refusals::count);
-    if (config.security.tls().isPresent()) {
-      metrics.<Gauge<Long>>register(
-          "daemon.certificate",
-          () -> config.security.tls().orElseThrow().expiry().getEpochSecond());
-    }
   }
 
   /** Recovers the store, and then listens. The caller closes the daemon even if this throws. */
@@ -76,6 +72,10 @@ public final class Daemon implements AutoCloseable {
       throw e;
     }
     serving = started;
+    if (expiry().isPresent()) {
+      metrics.<Gauge<Long>>register(
+          "daemon.certificate", () -> expiry().orElseThrow().getEpochSecond());
+    }
     if (noHttp.isPresent()) {
       openHttp().ifPresent(this::goWithoutHttp);
     }
@@ -157,13 +157,19 @@ public final class Daemon implements AutoCloseable {
     checkExpiry();
   }
 
+  /** Returns when the first of its certificates expires: for clients, or for other nodes. */
+  private Optional<Instant> expiry() {
+    return Stream.concat(
+            config.security.tls().map(ServerTls::expiry).stream(),
+            Stream.ofNullable(serving).flatMap(parts -> parts.backend.certificateExpiry().stream()))
+        .min(Comparator.naturalOrder());
+  }
+
   private void checkExpiry() {
-    config
-        .security
-        .tls()
-        .map(ServerTls::expiry)
+    expiry()
         .filter(Instant.now()::isAfter)
-        .ifPresent(expiry -> LOG.warn("The TLS certificate expired at {}; renew it", expiry));
+        .ifPresent(
+            expiry -> LOG.warn("A TLS certificate of this daemon expired at {}; renew it", expiry));
   }
 
   /** Returns {@code HOST:PORT}, with the port that was picked. */

@@ -9,15 +9,18 @@ import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
 import io.extentd.client.ExtentClient;
 import io.extentd.client.RemoteExtent;
+import io.extentd.daemon.security.Authority;
 import io.extentd.daemon.service.Daemon;
 import io.extentd.daemon.service.ThreeDaemons;
 import io.extentd.extent.settings.Settings;
+import io.netty.pkitesting.CertificateBuilder;
 import java.io.IOException;
 import java.io.InputStream;
 import java.net.HttpURLConnection;
 import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +31,8 @@ import org.junit.jupiter.api.io.TempDir;
 
 class ClusterMonitoringTest {
   private static final Duration HEALTH_TIMEOUT = Duration.ofSeconds(10);
+
+  private static final Instant EXPIRY = Instant.now().plus(Duration.ofDays(3));
 
   private Daemon watched;
 
@@ -51,9 +56,12 @@ class ClusterMonitoringTest {
 
   @Test
   void aNodeShowsRolesAndLagAndWithoutAMajorityIsHealthyButNotReady(@TempDir Path folder)
-      throws IOException {
+      throws Exception {
+    Authority nodes = new Authority(folder, "nodes");
     Settings settings =
         Settings.EMPTY
+            .with("cluster.ca", nodes.file)
+            .with("cluster.certificate", nodes.issue(new CertificateBuilder().notAfter(EXPIRY)))
             .with("cluster.groups", 1)
             .with("health.timeout", HEALTH_TIMEOUT.toSeconds() + "s");
     try (ThreeDaemons cluster = new ThreeDaemons(folder, settings)) {
@@ -97,6 +105,7 @@ class ClusterMonitoringTest {
     assertThat(figures)
         .containsEntry("ready", 1.0)
         .containsEntry("cluster_settled", 1.0)
+        .containsEntry("certificate_expiry_time_seconds", (double) EXPIRY.getEpochSecond())
         .containsEntry("cluster_node_up{node=\"" + follower + "\"}", 1.0)
         .containsEntry("group_has_leader{group=\"0\"}", 1.0)
         .containsEntry("group_role{group=\"1\",role=\"leader\"}", 1.0)

@@ -15,6 +15,7 @@ import java.util.NoSuchElementException;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import java.util.function.ToLongFunction;
+import java.util.stream.LongStream;
 
 /**
  * A look at running stores, for monitoring: a single one, or the replicas of a node. It opens no
@@ -73,17 +74,17 @@ public final class Overview {
     return new Backlog(extent, clock.millis());
   }
 
-  /** Sums a figure over the stores' indexes, each of which all its rockstor extents share. */
-  public long index(ToLongFunction<BognStatistics> figure) {
-    long sum = 0;
+  /** Returns a figure of each store's index, which all its rockstor extents share. */
+  public LongStream indexes(ToLongFunction<BognStatistics> figure) {
+    LongStream.Builder figures = LongStream.builder();
     for (Part part : parts.get()) {
       try {
-        sum += figure.applyAsLong(part.store.machine.rockstor().index().statistics());
+        figures.add(figure.applyAsLong(part.store.machine.rockstor().index().statistics()));
       } catch (ExtentException closed) {
         // A replica may leave at any time.
       }
     }
-    return sum;
+    return figures.build();
   }
 
   /**
