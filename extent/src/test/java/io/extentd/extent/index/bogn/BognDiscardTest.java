@@ -45,12 +45,18 @@ class BognDiscardTest extends BognFixture {
   void filesCoveredByManySmallRangesAreRewritten() {
     open(SMALL_FILES);
     putAndCommit(0, 3000, 1);
-    for (int i = 0; i < 3000; i += 4) {
-      index.discard(key(i), key(i + 3));
+    // A file that is rewritten among these calls may be left with too little for a second rewrite.
+    try (Gate gate = new Gate(disk, "bogn-merge")) {
+      index.discard(key(0), key(80));
+      gate.awaitArrival();
+      for (int i = 80; i < 3000; i += 4) {
+        index.discard(key(i), key(i + 3));
+      }
     }
-    eventually(() -> assertThat(levels()).containsExactly(750L));
+    eventually(() -> assertThat(levels()).containsExactly(730L));
     assertThat(index.scan().map(Entry::key))
-        .containsExactlyElementsOf(LongStream.range(0, 750).mapToObj(i -> key(4 * i + 3)).toList());
+        .containsExactlyElementsOf(
+            LongStream.range(20, 750).mapToObj(i -> key(4 * i + 3)).toList());
   }
 
   @Test
