@@ -1,12 +1,15 @@
 package io.extentd.extent;
 
 import static io.extentd.extent.Machine.bytes;
+import static org.awaitility.Awaitility.await;
 
 import io.extentd.Batch;
 import io.extentd.Due;
 import io.extentd.Engine;
 import io.extentd.Message;
 import io.extentd.Positions;
+import io.extentd.extent.index.bogn.BognStatistics;
+import io.extentd.extent.io.Disk;
 import io.extentd.extent.io.SimulatedDisk;
 import io.extentd.extent.settings.Settings;
 import java.io.IOException;
@@ -27,7 +30,8 @@ public final class Specimen {
   public static final Path ROOT = Machine.ROOT;
   public static final Settings SETTINGS = Machine.TINY;
 
-  private static final Settings UNTIL_STOPPED = Machine.TINY.with("journal.checkpointsize", "1MiB");
+  private static final Settings UNTIL_STOPPED =
+      Machine.TINY.with("journal.checkpointsize", "1MiB").with("rockstor.compacttick", "1h");
 
   /** The messages that each extent should have, by address. */
   final Map<Kind, NavigableMap<Long, Message>> messages = new EnumMap<>(Kind.class);
@@ -49,11 +53,16 @@ public final class Specimen {
     journaled.clear();
     fill(3);
     if (killed) {
+      await().pollDelay(Duration.ZERO).pollInterval(Duration.ofMillis(1)).until(this::isWritten);
       // Damage that takes the last record and its witness at once passes for a torn tail.
       for (int i = 0; i < 3; i++) {
         machine.open(Kind.CHUNKY).commitAsync("c".repeat(250), i).join();
       }
       machine.kill();
+      // The kill may have met the making of a segment, which nothing reads.
+      for (Path unfinished : machine.files("journal", Disk.TEMPORARY_SUFFIX)) {
+        machine.disk.delete(unfinished);
+      }
     } else {
       machine.close();
       journaled.clear();
@@ -68,6 +77,16 @@ public final class Specimen {
   /** Returns whether a file is one of those that a power cut may tear, and that can be rebuilt. */
   public static boolean isNeverSynced(Path file) {
     return file.toString().matches(".*\\.(index|spare)");
+  }
+
+  /** Returns whether the background has written the flush's tables and the full chunks' indexes. */
+  private boolean isWritten() {
+    long indexes =
+        machine.files("chunks", ".index").stream()
+            .filter(file -> machine.disk.bytesUnder(file) > 0)
+            .count();
+    return indexes == machine.files("chunks", ".chunk").size() - 1
+        && machine.store().overview().indexes(BognStatistics::flushes).sum() > 0;
   }
 
   private void fill(int rounds) {
