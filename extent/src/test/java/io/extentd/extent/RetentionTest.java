@@ -124,20 +124,9 @@ class RetentionTest {
     timers.put(Due.after(HOUR), bytes("excess"));
     timers.put(Due.after(HOUR), bytes("newest"));
     timers.retain(Retention.KEEP_ALL.withMaxBytes(1));
-    awaitTwoChecks();
+    machine.store().keepHouse();
     machine.clock.step(HOUR);
     awaitTexts(timers, "newest");
-  }
-
-  /** Returns once the retention of every extent has been looked at since the call. */
-  private void awaitTwoChecks() {
-    ExtentStore control = machine.open(Kind.CHUNKY);
-    control.retain(Retention.KEEP_ALL.withMaxBytes(1));
-    control.put(bytes("x"));
-    for (int i = 0; i < 2; i++) {
-      control.put(bytes("x"));
-      awaitTexts(control, "x");
-    }
   }
 
   @Test
