@@ -94,17 +94,11 @@ class MetricsTest {
     jobs.put(Due.after(Duration.ofDays(1)), new byte[0]);
     assertThatThrownBy(() -> orders.get(99)).hasMessageContaining("NOT_FOUND");
 
-    Map<String, Double> figures = await().until(this::scrape, it -> it.get("stored_timers") == 2);
+    Map<String, Double> figures = scrape();
 
-    assertThat(figures.keySet()).isEqualTo(series);
     assertThat(figures)
         .containsEntry("ready", 1.0)
-        .containsEntry("extents", 22.0)
         .containsEntry("put_messages_total", 50.0)
-        .containsEntry("stored_messages", 50.0)
-        .containsEntry("consumer_lag_messages", 27.0)
-        .containsEntry("consumer_max_lag_messages", 7.0)
-        .containsEntry("overdue_timers", 1.0)
         .containsEntry("errors_total{code=\"not_found\"}", 1.0)
         .containsEntry("request_duration_seconds_count{type=\"put\"}", 23.0);
     assertThat(figures.get("request_duration_seconds{type=\"put\",quantile=\"0.5\"}"))
@@ -112,6 +106,19 @@ class MetricsTest {
         .isLessThan(figures.get("request_duration_seconds_sum{type=\"put\"}"));
     assertThat(figures.get("disk_free_bytes")).isBetween(1.0, figures.get("disk_size_bytes"));
     assertThat(figures.get("memory_bytes")).isPositive();
+    // The totals are a survey's. The next one waits twenty times as long as the last one took.
+    await()
+        .atMost(Duration.ofSeconds(90))
+        .untilAsserted(
+            () ->
+                assertThat(scrape())
+                    .containsOnlyKeys(series)
+                    .containsEntry("extents", 22.0)
+                    .containsEntry("stored_messages", 50.0)
+                    .containsEntry("stored_timers", 2.0)
+                    .containsEntry("consumer_lag_messages", 27.0)
+                    .containsEntry("consumer_max_lag_messages", 7.0)
+                    .containsEntry("overdue_timers", 1.0));
   }
 
   @Test

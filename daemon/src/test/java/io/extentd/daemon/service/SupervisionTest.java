@@ -24,6 +24,8 @@ import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -63,14 +65,16 @@ class SupervisionTest {
     try (StoreManager store = StoreManager.builder(folder).observer(disk).open();
         Server server =
             Server.start(store, any, Settings.EMPTY, Security.NONE, new MetricRegistry())) {
-      Pulse pulse =
-          new Pulse(server::probe, notifier, () -> "", Duration.ofSeconds(30), nanos::get);
+      AtomicReference<CompletableFuture<?>> underWay = new AtomicReference<>();
+      Supplier<CompletableFuture<?>> probe = () -> underWay.updateAndGet(last -> server.probe());
+      Pulse pulse = new Pulse(probe, notifier, () -> "", Duration.ofSeconds(30), nanos::get);
       assertThat(pulse.period()).isEqualTo(Duration.ofMillis(500));
       runUntilFed(pulse, 2);
+      underWay.get().join();
 
       store.registerProducer(1);
       hanging.join();
-      pulse.run(); // The probe under way may have been ahead of the hang.
+      pulse.run(); // It finds the probe that was ahead of the hang, and sends one behind it.
       int fed = systemd.count(FED);
       nanos.addAndGet(SECONDS.toNanos(31));
       pulse.run();
