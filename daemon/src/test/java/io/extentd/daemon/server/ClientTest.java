@@ -154,9 +154,15 @@ class ClientTest {
 
   @Test
   void aDaemonWhoseHeartbeatStopsIsLeftAndTheSameExtentOpenedAgain() throws IOException {
-    heartbeatMillis = 200;
     connectAndOpen();
+    // On a second connection the client needs nothing of this thread, which may be slow.
+    heartbeatMillis = 200;
+    daemon.close();
+    welcome();
+    answerOpen();
+
     daemon.expect(FrameType.HEARTBEAT);
+    heartbeatMillis = 60_000;
 
     welcome();
     assertThat(answerOpen().serial()).hasValue(77);

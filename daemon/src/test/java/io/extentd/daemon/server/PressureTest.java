@@ -26,6 +26,7 @@ import io.extentd.protocol.FrameType;
 import io.extentd.protocol.Requests;
 import io.extentd.protocol.SpareBuffers;
 import io.netty.buffer.ByteBuf;
+import java.io.ByteArrayOutputStream;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -126,10 +127,11 @@ class PressureTest extends DaemonFixture {
         .toList()
         .forEach(CompletableFuture::join);
     Fields all = new Requests.Listing(null, 1000);
-    for (int i = 0; i < 8; i++) {
-      Peer peer = daemon.peer().greet();
-      IntStream.range(0, 30).forEach(n -> peer.send(FrameType.LIST, all));
-    }
+    // One write for each peer, since a later one might find it cut already.
+    ByteArrayOutputStream requests = new ByteArrayOutputStream();
+    IntStream.range(0, 30)
+        .forEach(id -> requests.writeBytes(Peer.head(FrameType.LIST, id, all, 0)));
+    IntStream.range(0, 8).forEach(i -> daemon.peer().greet().write(requests.toByteArray()));
 
     LongAccumulator peak = new LongAccumulator(Math::max, 0);
     soon()

@@ -37,6 +37,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.BeforeEach;
@@ -261,21 +262,25 @@ class ReconnectTest extends DaemonFixture {
     ExtentClient hasty =
         daemon.own(
             ExtentClient.builder(proxy.address()).requestTimeout(Duration.ofSeconds(1)).connect());
-    RemoteExtent extent = hasty.open(ORDERS, INCREASING);
-    RemoteStream stream = extent.stream(StreamStart.END);
-    Appender appender = extent.appender();
-    appender.append(bytes("a"), 0, 1);
-    appender.flush();
+    RemoteExtent extent = untilInTime(() -> hasty.open(ORDERS, INCREASING));
+    RemoteStream stream = untilInTime(() -> extent.stream(StreamStart.END));
+    untilInTime(() -> extent.put(1, bytes("a")));
     takeTexts(stream, 1);
-    CompletableFuture<Position> sent = withAnswerLost(() -> extent.putAsync(bytes("b")));
+    proxy.loseAnswers();
+    CompletableFuture<Position> sent = extent.putAsync(bytes("b"));
+    soon().until(() -> daemon.store.info(ORDERS).messages() == 2);
+    proxy.goDown();
 
     assertFails(ErrorCode.TIMEOUT, sent);
     assertRefused(ErrorCode.UNAVAILABLE, () -> stream.poll(PATIENCE));
     assertRefused(ErrorCode.UNAVAILABLE, () -> extent.put(bytes("never sent")));
     proxy.comeUp();
-    soon()
-        .ignoreException(ExtentException.class)
-        .untilAsserted(() -> assertThat(texts(readAll(extent))).containsExactly("a", "b"));
+    assertThat(texts(untilInTime(() -> readAll(extent)))).containsExactly("a", "b");
+  }
+
+  /** Repeats a call of a client whose timeout is too short for a slow sync, or a reconnect. */
+  private static <T> T untilInTime(Callable<T> call) {
+    return soon().ignoreException(ExtentException.class).until(call, result -> true);
   }
 
   @Test

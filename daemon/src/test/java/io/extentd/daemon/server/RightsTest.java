@@ -189,13 +189,19 @@ class RightsTest extends DaemonFixture {
   }
 
   @Test
-  void aStrangerGetsNoDataAndLittleTime() {
-    startWithTokens("server.hellotimeout=300ms");
+  void aStrangerMaySendNoData() {
+    startWithTokens();
     Peer bulky = daemon.peer();
     bulky.write(Peer.head(FrameType.HELLO, 1, Peer.hello(0), 1 << 20));
-    Peer silent = daemon.peer();
 
     bulky.expectGoodbye(1, ErrorCode.TOO_LARGE);
+  }
+
+  @Test
+  void aStrangerGetsLittleTime() {
+    startWithTokens("server.hellotimeout=50ms");
+    Peer silent = daemon.peer();
+
     assertThat(silent.expectGoodbye(0, ErrorCode.TIMEOUT)).hasMessageContaining("hellotimeout");
   }
 
