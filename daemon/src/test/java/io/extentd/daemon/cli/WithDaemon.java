@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.extentd.daemon.cli.InProcessRun.Gate;
 import io.extentd.daemon.config.Configuration;
+import io.extentd.daemon.faults.Ports;
 import io.extentd.daemon.service.Daemon;
 import io.extentd.daemon.service.Notifier;
 import io.extentd.extent.settings.Settings;
@@ -25,7 +26,7 @@ abstract class WithDaemon {
   @BeforeAll
   void startDaemon(@TempDir Path folder) {
     data = folder;
-    start("127.0.0.1:0");
+    start("127.0.0.1:" + Ports.free());
   }
 
   @AfterAll

@@ -1,5 +1,8 @@
 package io.extentd.daemon.cli;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.extentd.daemon.faults.Ports;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -17,14 +20,14 @@ abstract class WithProcesses {
   @TempDir Path folder;
 
   private final List<ProcessRun> started = new ArrayList<>();
-  private String server = "127.0.0.1:0";
+  private final String server = "127.0.0.1:" + Ports.free();
 
   @AfterEach
   void killAll() {
     started.forEach(ProcessRun::kill);
   }
 
-  /** Starts a daemon on the test's folder, at the address of the one before if there was one. */
+  /** Starts a daemon on the test's folder, at the same address each time. */
   final ProcessRun serve(String... options) throws IOException {
     return serveUnder(List.of(), options);
   }
@@ -32,7 +35,7 @@ abstract class WithProcesses {
   /** As {@link #serve}, as the child of another command. */
   final ProcessRun serveUnder(List<String> parent, String... options) throws IOException {
     ProcessRun daemon = startServing(parent, options);
-    server = daemon.address();
+    assertThat(daemon.address()).isEqualTo(server);
     return daemon;
   }
 
