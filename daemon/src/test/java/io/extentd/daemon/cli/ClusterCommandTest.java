@@ -40,9 +40,16 @@ class ClusterCommandTest extends WithDaemon {
   private Peer node;
 
   private Run start(String command) throws IOException {
+    return start(command, 0);
+  }
+
+  private Run start(String command, int failedConnects) throws IOException {
     try (ServerSocket listener = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
       listener.setSoTimeout((int) Run.PATIENCE.toMillis());
       Run run = extentd(command + " --server 127.0.0.1:" + listener.getLocalPort());
+      for (int i = 0; i < failedConnects; i++) {
+        listener.accept().close();
+      }
       node = new Peer(listener.accept());
       answer(FrameType.HELLO, new Answers.Welcome(1, 0, 1, 1, 1, 60_000, 1, List.of()));
       return run;
@@ -143,6 +150,15 @@ class ClusterCommandTest extends WithDaemon {
     tellStatus(true, "a", "b");
 
     assertThat(run.fails(1, "NOT_FOUND")).endsWith("its nodes are a, b");
+  }
+
+  /** As after "extentd serve &". A real daemon may take longer to start than a command waits. */
+  @Test
+  void aCommandTriesAgainWhileTheDaemonIsUnavailable() throws IOException {
+    Run run = start("cluster status", 1);
+    tellStatus(true, "a");
+
+    assertThat(run.succeeds()).endsWith("as node a sees it: settled");
   }
 
   @Test

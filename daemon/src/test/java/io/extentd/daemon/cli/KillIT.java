@@ -146,13 +146,16 @@ class KillIT extends WithProcesses {
       this.purging = purging;
     }
 
+    // They connect here, because a first connect that meets a kill is not tried again.
     void startWorkers() {
       for (int i = 0; i < PRODUCERS; i++) {
         int producer = i;
-        workers.add(CompletableFuture.runAsync(() -> produce(producer), threads));
+        ExtentClient client = connect();
+        workers.add(CompletableFuture.runAsync(() -> produce(client, producer), threads));
       }
       if (isConsumed()) {
-        workers.add(CompletableFuture.runAsync(this::consume, threads));
+        ExtentClient client = connect();
+        workers.add(CompletableFuture.runAsync(() -> consume(client), threads));
       }
     }
 
@@ -160,8 +163,8 @@ class KillIT extends WithProcesses {
       return !purging && pattern != KeyPattern.RANDOM;
     }
 
-    private void consume() {
-      try (ExtentClient client = connect();
+    private void consume(ExtentClient client) {
+      try (client;
           NamedConsumer consumer = client.open(id, options).consume(CONSUMER, StreamStart.FIRST)) {
         while (!stopping) {
           take(consumer);
@@ -181,10 +184,10 @@ class KillIT extends WithProcesses {
       }
     }
 
-    private void produce(int producer) {
+    private void produce(ExtentClient client, int producer) {
       Random random = new Random(producer);
       Queue<CompletableFuture<Void>> underWay = new ArrayDeque<>();
-      try (ExtentClient client = connect()) {
+      try (client) {
         Extent extent = client.open(id, options);
         for (int round = 1; !stopping; round++) {
           underWay.add(put(extent, producer + "-" + round, random));
