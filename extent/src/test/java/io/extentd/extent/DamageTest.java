@@ -13,13 +13,9 @@ import io.extentd.ExtentId;
 import io.extentd.Page;
 import io.extentd.Position;
 import io.extentd.StreamStart;
-import io.extentd.extent.io.Buffers;
-import io.extentd.extent.io.Disk;
-import io.extentd.extent.io.DiskFile;
 import io.extentd.extent.io.SimulatedDisk.Call;
 import io.extentd.extent.settings.Settings;
 import io.extentd.format.BatchFormat;
-import io.extentd.format.Crc;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
@@ -52,15 +48,6 @@ class DamageTest {
     return texts;
   }
 
-  private Path fileWith(String folder, String suffix, String text) throws IOException {
-    for (Path file : machine.files(folder, suffix)) {
-      if (machine.find(file, text) >= 0) {
-        return file;
-      }
-    }
-    throw new AssertionError("no file holds " + text);
-  }
-
   private void assertStartRefusedUntouched(ErrorCode code, Path file) throws IOException {
     Map<Path, ByteBuffer> before = machine.everyFile();
     assertThat(refused(code, machine::store)).hasMessageContaining(file.toString());
@@ -74,7 +61,7 @@ class DamageTest {
     machine.settings = Machine.TINY.with("chunky.chunksize", "1MiB");
     fill(Kind.CHUNKY, 20);
     machine.close();
-    Path chunk = fileWith("chunks", ".chunk", "message 0010");
+    Path chunk = machine.fileWith("chunks", ".chunk", "message 0010");
     machine.flipBit(chunk, machine.find(chunk, "message 0010") + fromPayload);
 
     ExtentStore extent = machine.open(Kind.CHUNKY);
@@ -93,12 +80,12 @@ class DamageTest {
   void aBatchInsideAPayloadIsNotTakenForAStoredOne() throws IOException {
     machine.settings = Machine.TINY.with("chunky.chunksize", "1MiB");
     fill(Kind.CHUNKY, 3);
-    Path original = fileWith("chunks", ".chunk", "message");
+    Path original = machine.fileWith("chunks", ".chunk", "message");
     ExtentStore copies = machine.store().open(ExtentId.named("c"), Kind.CHUNKY.options());
     copies.put(machine.disk.readAll(original).array());
     copies.put(bytes("second"));
     machine.close();
-    machine.flipBit(fileWith("chunks", ".chunk", "second"), 40);
+    machine.flipBit(machine.fileWith("chunks", ".chunk", "second"), 40);
 
     ExtentStore extent = machine.store().open(copies.id(), Kind.CHUNKY.options());
     refused(ErrorCode.CORRUPT, () -> extent.get(0));
@@ -109,7 +96,7 @@ class DamageTest {
   void aMissingChunkIsNamedAndTheRestIsServed() throws IOException {
     fill(Kind.CHUNKY, 100);
     machine.close();
-    Path chunk = fileWith("chunks", ".chunk", "message 0000");
+    Path chunk = machine.fileWith("chunks", ".chunk", "message 0000");
     machine.disk.delete(chunk);
     ExtentStore extent = machine.open(Kind.CHUNKY);
     assertThat(refused(ErrorCode.CORRUPT, () -> extent.get(1)))
@@ -137,7 +124,7 @@ class DamageTest {
   void anAcknowledgedJournalRecordThatIsDamagedStopsTheStart(String text) throws IOException {
     fill(Kind.RANDOM, 4);
     machine.open(Kind.RANDOM).put(40, bytes("message 0004"));
-    Path segment = fileWith("journal", ".journal", text);
+    Path segment = machine.fileWith("journal", ".journal", text);
     int end = machine.find(segment, "message 0004") + 24;
     await("the witness record").until(() -> machine.disk.readAll(segment).getLong(end + 8) != 0);
     machine.kill();
@@ -157,7 +144,7 @@ class DamageTest {
     }
     timers.put(later);
     machine.close();
-    Path table = fileWith("index", "", "later 1999");
+    Path table = machine.fileWith("index", "", "later 1999");
     machine.flipBit(table, machine.find(table, "later 1999"));
     machine.clock.step(Duration.ofHours(2));
 
@@ -177,7 +164,7 @@ class DamageTest {
         });
     refused(ErrorCode.IO_ERROR, () -> machine.open(Kind.RANDOM).put(99, bytes("unacknowledged")));
     machine.kill();
-    Path segment = fileWith("journal", ".journal", "unacknowledged");
+    Path segment = machine.fileWith("journal", ".journal", "unacknowledged");
     machine.flipBit(segment, machine.find(segment, "unacknowledged"));
 
     assertThat(texts(machine.open(Kind.RANDOM))).isEqualTo(texts);
@@ -198,7 +185,7 @@ class DamageTest {
             });
     machine.open(Kind.CHUNKY).put(bytes("the last"));
     machine.kill();
-    Path last = fileWith("journal", ".journal", "the last");
+    Path last = machine.fileWith("journal", ".journal", "the last");
     machine.disk.delete(last);
     assertStartRefusedUntouched(ErrorCode.CORRUPT, last);
   }
@@ -228,10 +215,7 @@ class DamageTest {
   void aNewerFormatIsRefusedUntouched() throws IOException {
     fill(Kind.CHUNKY, 1);
     machine.close();
-    ByteBuffer preamble = Buffers.slice(machine.disk.readAll(CHECKPOINT), 0, 12).putInt(4, 2);
-    try (DiskFile file = machine.disk.open(CHECKPOINT, Disk.Mode.WRITE)) {
-      file.write(preamble.putInt(8, Crc.of(preamble, 0, 8)), 0);
-    }
+    machine.makeNewer(CHECKPOINT);
     assertStartRefusedUntouched(ErrorCode.UNSUPPORTED_VERSION, CHECKPOINT);
   }
 }

@@ -115,6 +115,16 @@ final class Machine implements AutoCloseable {
     return StandardCharsets.ISO_8859_1.decode(disk.readAll(file)).toString().indexOf(text);
   }
 
+  /** Returns the first file of a kind that holds some text. */
+  Path fileWith(String folder, String suffix, String text) throws IOException {
+    for (Path file : files(folder, suffix)) {
+      if (find(file, text) >= 0) {
+        return file;
+      }
+    }
+    throw new AssertionError("no file holds " + text);
+  }
+
   /** Stops the store cleanly. */
   @Override
   public void close() {

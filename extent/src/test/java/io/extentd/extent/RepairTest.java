@@ -61,14 +61,10 @@ class RepairTest {
 
   /** Flips a bit of some text in the first file of a kind that holds it. */
   private static Path flip(Machine machine, String suffix, String text) throws IOException {
-    for (Path file : machine.files("", suffix)) {
-      if (machine.find(file, text) >= 0) {
-        machine.flipBit(file, machine.find(file, text));
-        machine.disk.replace(file, machine.disk.readAll(file));
-        return file;
-      }
-    }
-    throw new AssertionError("no file holds " + text);
+    Path file = machine.fileWith("", suffix, text);
+    machine.flipBit(file, machine.find(file, text));
+    machine.disk.replace(file, machine.disk.readAll(file));
+    return file;
   }
 
   /** Kills the store once a later record vouches for all earlier ones. */

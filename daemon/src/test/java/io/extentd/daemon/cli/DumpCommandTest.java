@@ -11,7 +11,6 @@ import io.extentd.daemon.cli.InProcessRun.Gate;
 import io.extentd.extent.ExtentStore;
 import io.extentd.extent.StoreManager;
 import io.extentd.extent.settings.Settings;
-import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -114,14 +113,8 @@ class DumpCommandTest {
 
   @Test
   void aClosedPipeIsSuccessAndAFullDiskIsNot() {
-    assertThat(dump(failing("Broken pipe")).succeeds()).isEmpty();
-    assertThat(dump(failing("No space left on device")).fails(1, "IO_ERROR"))
+    assertThat(dump(Gate.failing("Broken pipe")).succeeds()).isEmpty();
+    assertThat(dump(Gate.failing("No space left on device")).fails(1, "IO_ERROR"))
         .contains("cannot write the output");
-  }
-
-  private static Gate failing(String reason) {
-    return () -> {
-      throw new IOException(reason);
-    };
   }
 }

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.extentd.AssignedKeys;
 import io.extentd.daemon.cli.InProcessRun.Gate;
-import java.io.IOException;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.concurrent.CompletableFuture;
@@ -54,8 +53,9 @@ class FollowCommandsTest extends WithDaemon {
   @Test
   void aNamedConsumerDoesNotCommitWhatItCouldNotPrint() {
     extentd("put unprinted", "a").succeeds();
-    extentd("tail unprinted --consumer w", failing("Broken pipe")).succeeds();
-    extentd("tail unprinted --consumer w", failing("No space left on device")).fails(1, "IO_ERROR");
+    extentd("tail unprinted --consumer w", Gate.failing("Broken pipe")).succeeds();
+    extentd("tail unprinted --consumer w", Gate.failing("No space left on device"))
+        .fails(1, "IO_ERROR");
     assertThat(extentd("tail unprinted --consumer w --count 1").succeeds()).containsExactly("a");
   }
 
@@ -119,11 +119,5 @@ class FollowCommandsTest extends WithDaemon {
     people.fails(1, "DELETED");
     assertThat(people.lines())
         .containsExactly("address 7, key 7", "purged or cancelled at address 7", "deleted");
-  }
-
-  private static Gate failing(String reason) {
-    return () -> {
-      throw new IOException(reason);
-    };
   }
 }

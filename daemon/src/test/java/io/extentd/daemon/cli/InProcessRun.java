@@ -19,6 +19,12 @@ final class InProcessRun extends Run {
   interface Gate {
     Gate OPEN = () -> {};
 
+    static Gate failing(String reason) {
+      return () -> {
+        throw new IOException(reason);
+      };
+    }
+
     void pass() throws IOException;
   }
 

@@ -147,10 +147,7 @@ class PutCommandTest extends WithDaemon {
 
   @Test
   void aClosedOutputDoesNotCutThePutShort() {
-    Gate closed =
-        () -> {
-          throw new IOException("Broken pipe");
-        };
+    Gate closed = Gate.failing("Broken pipe");
     byte[] input = "message\n".repeat(200_000).getBytes(UTF_8);
     extentd("put unheard --json", new ByteArrayInputStream(input), closed).succeeds();
     assertThat(info("unheard", "messages")).isEqualTo("200000");

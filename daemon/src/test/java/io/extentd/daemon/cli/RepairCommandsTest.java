@@ -95,10 +95,7 @@ class RepairCommandsTest {
   void aRepairThatCannotTellWhatIsLostChangesNothing() throws IOException {
     fill();
     damageTheSecondMessage();
-    Gate closed =
-        () -> {
-          throw new IOException("Broken pipe");
-        };
+    Gate closed = Gate.failing("Broken pipe");
     extentd(closed, "repair").fails(1, "IO_ERROR");
     extentd("verify").fails(1, "CORRUPT");
   }
