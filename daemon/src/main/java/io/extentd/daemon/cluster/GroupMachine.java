@@ -182,8 +182,14 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
    */
   void trimIfQuiet() {
     if (trim.takeQuiet(System.nanoTime())) {
-      store.get().ifPresent(StoreManager::sync);
+      commitEmptyRound();
     }
+  }
+
+  /** Never throws: a store that has just been closed fails the result. */
+  CompletableFuture<?> commitEmptyRound() {
+    return CompletableFuture.completedFuture(store.get())
+        .thenCompose(open -> open.orElseThrow().sync());
   }
 
   @Override
@@ -310,12 +316,15 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     leadership.end();
   }
 
+  /** Ratis calls this just before it closes its log. */
   @Override
   public void close() {
+    Optional<RaftServer.Division> closing = division();
     division = null;
     leadership.end();
     proposals.abandon();
     store.close();
+    closing.ifPresent(it -> LogEviction.stop(it.getRaftLog()));
     shutDown = true;
   }
 }

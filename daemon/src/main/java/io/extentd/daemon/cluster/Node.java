@@ -51,7 +51,7 @@ public final class Node implements Backend {
   private final Optional<NodeTls> tls;
   private final Peers peers;
   private final Gossip gossip;
-  private final Replicas replicas;
+  final Replicas replicas;
   private final Founding founding;
   private final RosterKeeper keeper;
   private final Upkeep upkeep;
