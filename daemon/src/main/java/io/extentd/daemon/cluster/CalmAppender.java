@@ -12,12 +12,16 @@ import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Ships a leader's log as Ratis does, without two loops that keep a follower that is behind from
- * catching up. It changes only when things are sent; the follower still checks all that it gets.
+ * Ships a leader's log as Ratis does, without the loops that it falls into when a follower is
+ * behind or down, and asks again for an answer that was lost. It changes only when things are sent;
+ * the follower still checks all that it gets.
  */
 final class CalmAppender extends GrpcLogAppender {
   private final long settleNanos;
   private volatile long rewoundNanos;
+
+  /** When something was last sent or awaited. Only the appender's own thread uses it. */
+  private long busyNanos = System.nanoTime();
 
   CalmAppender(RaftServer.Division leader, LeaderState state, FollowerInfo follower) {
     super(leader, state, follower);
@@ -25,13 +29,37 @@ final class CalmAppender extends GrpcLogAppender {
     rewoundNanos = System.nanoTime() - settleNanos;
   }
 
+  /** While a follower is down, Ratis would spin from one heartbeat to the next. */
+  @Override
+  public long getWaitTimeMs() {
+    return hasAppendEntries() ? super.getWaitTimeMs() : getHeartbeatWaitTimeMs();
+  }
+
   /** While the follower has all that it may be sent, each answer would bring another heartbeat. */
   @Override
   public @Nullable AppendEntriesRequestProto newAppendEntriesRequest(long call, boolean heartbeat)
       throws RaftLogIOException {
+    resendIfUnanswered();
     return heartbeat && getHeartbeatWaitTimeMs() > 0
         ? null
         : super.newAppendEntriesRequest(call, heartbeat);
+  }
+
+  /**
+   * An answer to a heartbeat does not say which entries the follower has. So after a broken
+   * connection the last entry could wait for its majority for ever.
+   */
+  private void resendIfUnanswered() {
+    FollowerInfo follower = getFollower();
+    long last = follower.getNextIndex() - 1;
+    long now = System.nanoTime();
+    long settled = Math.max(follower.getMatchIndex(), getRaftLog().getLastCommittedIndex());
+    if (hasPendingDataRequests() || hasAppendEntries() || last <= settled) {
+      busyNanos = now;
+    } else if (now - busyNanos > settleNanos) {
+      busyNanos = now;
+      follower.setNextIndex(last);
+    }
   }
 
   /**

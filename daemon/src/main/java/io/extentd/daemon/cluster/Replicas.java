@@ -153,11 +153,31 @@ final class Replicas implements Closeable {
                     peers(members))));
   }
 
-  /** Has a leader hand its group over to another member. */
+  /**
+   * Has a leader hand its group over to another member. Ratis waits for the heir to acknowledge the
+   * last entry, and in an idle group that answer may have been lost, so an empty round goes first.
+   */
   CompletableFuture<?> handOver(GroupMachine leader, String heir) {
+    return leader.commitEmptyRound().thenCompose(committed -> transferTo(leader, heir));
+  }
+
+  private CompletableFuture<?> transferTo(GroupMachine leader, String heir) {
     TransferLeadershipRequest request = transfer(leader, RaftPeerId.valueOf(heir));
-    return leader.leadership.handOver(
-        heir, () -> checked(() -> server.transferLeadershipAsync(request)));
+    return leader
+        .leadership
+        .handOver(heir, () -> checked(() -> server.transferLeadershipAsync(request)))
+        .whenComplete(
+            (done, failure) -> {
+              if (failure != null && neverBegan(failure) && leader.leadership.isElected()) {
+                stepDown(leader);
+              }
+            });
+  }
+
+  /** Ratis does not end such a hand-over, and refuses all rounds until there is an election. */
+  private static boolean neverBegan(Throwable failure) {
+    String words = String.valueOf(failure.getMessage());
+    return words.contains("COMPLETED_EXCEPTIONALLY") || words.contains("NULL_LOG_APPENDER");
   }
 
   /** Has a leader give way to an election. */

@@ -1,6 +1,7 @@
 package io.extentd.daemon.cluster;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.api.Assertions.assertAll;
 
 import com.codahale.metrics.MetricRegistry;
@@ -14,6 +15,8 @@ import io.extentd.daemon.faults.Ports;
 import io.extentd.daemon.server.Server;
 import io.extentd.extent.settings.Settings;
 import io.extentd.format.Groups;
+import java.io.IOException;
+import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.InstantSource;
@@ -37,6 +40,7 @@ public final class LocalCluster implements AutoCloseable {
   private final InstantSource clock;
   private final Settings settings;
   private final Map<String, String> clientAddresses = new TreeMap<>();
+  private final Map<String, Integer> nodePorts = new TreeMap<>();
   private final Map<String, AilingDisk> disks = new TreeMap<>();
   private final Map<String, Running> running = new TreeMap<>();
 
@@ -44,8 +48,11 @@ public final class LocalCluster implements AutoCloseable {
     this.folder = folder;
     this.clock = clock;
     IDS.forEach(id -> clientAddresses.put(id, "127.0.0.1:" + Ports.free()));
+    IDS.forEach(id -> nodePorts.put(id, Ports.free()));
     String nodes =
-        IDS.stream().map(id -> id + "=127.0.0.1:" + Ports.free()).collect(Collectors.joining(","));
+        IDS.stream()
+            .map(id -> id + "=127.0.0.1:" + nodePorts.get(id))
+            .collect(Collectors.joining(","));
     settings = changes.with("cluster.nodes", nodes).with("cluster.groups", GROUPS);
   }
 
@@ -93,6 +100,19 @@ public final class LocalCluster implements AutoCloseable {
       stopped.server.close();
       assertThat(node.failure()).as("a failure of node %s", id).isNotDone();
     }
+  }
+
+  /** Waits until a node no longer listens for the others. For any thread. */
+  void awaitClosedPort(String id) {
+    soon()
+        .untilAsserted(
+            () ->
+                assertThatThrownBy(() -> new Socket("127.0.0.1", nodePorts.get(id)).close())
+                    .isInstanceOf(IOException.class));
+  }
+
+  GroupMachine replica(String id, ExtentId extent) {
+    return running.get(id).node.replicas.find(Groups.of(extent, GROUPS)).orElseThrow();
   }
 
   /** Returns the cluster as one node sees it. */
