@@ -54,14 +54,16 @@ final class Founding {
         + Integer.toHexString(settings.nodes.toString().hashCode());
   }
 
-  /** Looks into a single daemon's store: an installed package has made one on every machine. */
-  void inspectStore() {
-    if (gossip.roster().isEmpty() && folder.hasStore()) {
-      try (StoreManager store = opener.apply(folder.data.root())) {
-        if (store.list(null, 1).isEmpty()) {
-          folder.noteStoreIsEmpty();
-        }
-      }
+  /** Deletes a single daemon's store that has no extents: a package makes one on each machine. */
+  void discardEmptyStore() throws IOException {
+    if (gossip.roster().isEmpty() && folder.hasStore() && isStoreEmpty()) {
+      folder.discardStore();
+    }
+  }
+
+  private boolean isStoreEmpty() {
+    try (StoreManager store = opener.apply(folder.data.root())) {
+      return store.list(null, 1).isEmpty();
     }
   }
 

@@ -115,7 +115,7 @@ public final class Node implements Backend {
   }
 
   private void begin() throws IOException {
-    founding.inspectStore();
+    founding.discardEmptyStore();
     replicas.start();
     LOG.info("node {} listens for the others on {}", settings.node, settings.address());
     // A client must not be told this node's own idea of the groups, if there is a cluster to ask.

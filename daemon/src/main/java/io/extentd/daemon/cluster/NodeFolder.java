@@ -28,7 +28,7 @@ import java.util.UUID;
  * cluster.lock
  * groups/ID/current/      Ratis's log and votes; the ID ends in the group's number
  * groups/ID/store/        the replica
- * founding/               there while this node makes a cluster's first replicas, or sets a store aside
+ * founding/               there while this node makes a cluster's first replicas
  * imported/               a single daemon's store, once the cluster has copied it
  * trash/                  what is being deleted
  * </pre>
@@ -39,7 +39,6 @@ final class NodeFolder implements Closeable {
   final DataFolder data;
   private final String node;
   private final Closeable lock;
-  private volatile boolean storeIsEmpty;
 
   /** Creates and locks the folder. */
   NodeFolder(Disk disk, Path root, String node) throws IOException {
@@ -113,29 +112,21 @@ final class NodeFolder implements Closeable {
 
   void save(Roster roster) throws IOException {
     byte[] body = FieldBytes.of(out -> roster.write(out.text(node)));
-    boolean setsAside = storeIsEmpty && hasStoreFiles();
-    if (setsAside) {
-      disk.createDirectories(founding()); // So that a restart finishes the move.
-    }
     disk.replace(data.cluster(), FileKind.CLUSTER.wrap(ByteBuffer.wrap(body)));
-    if (setsAside) {
-      finishFounding();
+  }
+
+  /** Deletes a single daemon's store, which the caller has found to be empty. */
+  @SuppressWarnings("try") // The lock is only held.
+  void discardStore() throws IOException {
+    try (Closeable held = disk.lock(data.lock(), false)) {
+      for (Path file : storeFiles()) {
+        discard(file);
+      }
     }
   }
 
-  /**
-   * Hears that the single daemon's store has no extents, so that a cluster need not take it over.
-   */
-  void noteStoreIsEmpty() {
-    storeIsEmpty = true;
-  }
-
-  /** Returns whether a single daemon has left data, or a backup, here. */
+  /** Returns whether a single daemon has left its store, or a backup, here. */
   boolean hasStore() {
-    return !storeIsEmpty && hasStoreFiles();
-  }
-
-  private boolean hasStoreFiles() {
     return storeFiles().stream().anyMatch(file -> Files.exists(file) && !file.equals(data.lock()));
   }
 
@@ -153,7 +144,7 @@ final class NodeFolder implements Closeable {
 
   /** Sets the store that the cluster has taken over aside, so that it is not taken for current. */
   void finishFounding() throws IOException {
-    if (Files.exists(founding()) && hasStoreFiles()) {
+    if (Files.exists(founding()) && hasStore()) {
       Path imported = data.root().resolve("imported");
       disk.createDirectories(imported);
       for (Path file : storeFiles()) {
@@ -166,7 +157,10 @@ final class NodeFolder implements Closeable {
     discard(founding());
   }
 
-  /** Deletes a folder, if it exists, so that a crash leaves all of it in its place or nothing. */
+  /**
+   * Deletes a folder or file, if it exists, so that a crash leaves all of it in its place or
+   * nothing.
+   */
   void discard(Path folder) throws IOException {
     if (Files.exists(folder)) {
       disk.createDirectories(trash());
