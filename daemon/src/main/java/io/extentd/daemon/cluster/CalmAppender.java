@@ -7,6 +7,7 @@ import org.apache.ratis.proto.RaftProtos.AppendEntriesRequestProto;
 import org.apache.ratis.server.RaftServer;
 import org.apache.ratis.server.leader.FollowerInfo;
 import org.apache.ratis.server.leader.LeaderState;
+import org.apache.ratis.server.protocol.TermIndex;
 import org.apache.ratis.server.raftlog.RaftLog;
 import org.apache.ratis.server.raftlog.RaftLogIOException;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +34,21 @@ final class CalmAppender extends GrpcLogAppender {
   @Override
   public long getWaitTimeMs() {
     return hasAppendEntries() ? super.getWaitTimeMs() : getHeartbeatWaitTimeMs();
+  }
+
+  /**
+   * A follower whose checkpoint ends where the log starts needs no snapshot, and says so. Ratis
+   * would offer one again and again, since it has trimmed the entry to compare with.
+   */
+  @Override
+  public @Nullable TermIndex shouldNotifyToInstallSnapshot() {
+    FollowerInfo follower = getFollower();
+    long next = follower.getNextIndex();
+    boolean declined =
+        follower.hasAttemptedToInstallSnapshot()
+            && next == follower.getSnapshotIndex() + 1
+            && next == getRaftLog().getStartIndex();
+    return declined ? null : super.shouldNotifyToInstallSnapshot();
   }
 
   /** While the follower has all that it may be sent, each answer would bring another heartbeat. */

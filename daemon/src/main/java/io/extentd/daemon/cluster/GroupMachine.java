@@ -120,6 +120,14 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     return !refill.isFetching() && store.get().isPresent();
   }
 
+  /**
+   * Hears that a candidate counts this replica as a member. One that lost its disk was removed
+   * before it was filled again, so the others have all that it had promised.
+   */
+  void askedToVote() {
+    division().filter(running -> isFilled()).ifPresent(RatisInternals::letVote);
+  }
+
   @Override
   public void initialize(RaftServer server, RaftGroupId id, RaftStorage storage)
       throws IOException {
@@ -324,7 +332,7 @@ final class GroupMachine extends BaseStateMachine implements ReplicatedLog {
     leadership.end();
     proposals.abandon();
     store.close();
-    closing.ifPresent(it -> LogEviction.stop(it.getRaftLog()));
+    closing.ifPresent(RatisInternals::stopEviction);
     shutDown = true;
   }
 }

@@ -63,7 +63,7 @@ final class GuardedRpc implements RpcType {
 
   private static Object append(RaftServer server, AppendEntriesRequestProto request)
       throws IOException {
-    Gate gate = gate(server, request.getServerRequest());
+    Gate gate = machine(server, request.getServerRequest()).gate;
     return request.getEntriesCount() == 0
         ? server.appendEntriesAsync(request)
         : gate.append(() -> server.appendEntriesAsync(request));
@@ -71,17 +71,22 @@ final class GuardedRpc implements RpcType {
 
   private static Object vote(RaftServer server, RequestVoteRequestProto request)
       throws IOException {
-    return gate(server, request.getServerRequest()).vote(() -> server.requestVote(request));
+    GroupMachine machine = machine(server, request.getServerRequest());
+    machine.askedToVote();
+    return machine.gate.vote(() -> server.requestVote(request));
   }
 
   private static Object install(RaftServer server, InstallSnapshotRequestProto request)
       throws IOException {
-    return gate(server, request.getServerRequest()).install(() -> server.installSnapshot(request));
+    return machine(server, request.getServerRequest())
+        .gate
+        .install(() -> server.installSnapshot(request));
   }
 
-  private static Gate gate(RaftServer server, RaftRpcRequestProto request) throws IOException {
+  private static GroupMachine machine(RaftServer server, RaftRpcRequestProto request)
+      throws IOException {
     RaftGroupId group = RaftGroupId.valueOf(request.getRaftGroupId().getId());
-    return ((GroupMachine) server.getDivision(group).getStateMachine()).gate;
+    return (GroupMachine) server.getDivision(group).getStateMachine();
   }
 
   private static Object pass(RaftServer server, Method method, Object[] arguments)

@@ -1,5 +1,7 @@
 package io.extentd.daemon.cluster;
 
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
 import io.extentd.daemon.config.ClusterSettings;
 import io.extentd.extent.commit.StoreConfig;
 import java.io.Closeable;
@@ -158,7 +160,11 @@ final class Replicas implements Closeable {
    * last entry, and in an idle group that answer may have been lost, so an empty round goes first.
    */
   CompletableFuture<?> handOver(GroupMachine leader, String heir) {
-    return leader.commitEmptyRound().thenCompose(committed -> transferTo(leader, heir));
+    return leader
+        .commitEmptyRound()
+        .orTimeout(settings.electionTimeout.toNanos(), NANOSECONDS)
+        .handle((committed, failure) -> true)
+        .thenCompose(tried -> transferTo(leader, heir));
   }
 
   private CompletableFuture<?> transferTo(GroupMachine leader, String heir) {

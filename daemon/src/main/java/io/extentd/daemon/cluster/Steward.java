@@ -33,6 +33,7 @@ import org.slf4j.LoggerFactory;
  */
 final class Steward {
   private static final Logger LOG = LoggerFactory.getLogger(Node.class);
+  private static final int NUDGE_TIMEOUTS = 5;
   private static final int STUCK_TIMEOUTS = 15;
   private static final int MAX_PAUSE_TIMEOUTS = 32;
 
@@ -46,6 +47,8 @@ final class Steward {
   private final Peers peers;
   private final Map<String, Progress> lagging = new HashMap<>();
   private CompletableFuture<?> underWay = CompletableFuture.completedFuture(null);
+  private CompletableFuture<?> nudge = CompletableFuture.completedFuture(null);
+  private long waitingNanos;
   private volatile int pauseTimeouts;
   private volatile long notBeforeNanos = System.nanoTime();
 
@@ -63,6 +66,7 @@ final class Steward {
   }
 
   void step(Roster roster, Report.ReplicaState state) {
+    nudgeIfSlow();
     if (!state.steady() || !underWay.isDone() || System.nanoTime() - notBeforeNanos < 0) {
       lagging.clear();
       return;
@@ -72,6 +76,19 @@ final class Steward {
         .or(() -> dropUnwanted(roster, state))
         .or(() -> handOver(roster, state))
         .ifPresent(change -> underWay = change.whenComplete((done, failure) -> ended(failure)));
+  }
+
+  /**
+   * A new member must acknowledge an entry, and in an idle group that answer may have been lost.
+   */
+  private void nudgeIfSlow() {
+    long now = System.nanoTime();
+    if (underWay.isDone() || !nudge.isDone()) {
+      waitingNanos = now;
+    } else if (now - waitingNanos > NUDGE_TIMEOUTS * settings.electionTimeout.toNanos()) {
+      nudge = machine.commitEmptyRound();
+      waitingNanos = now;
+    }
   }
 
   private void ended(@Nullable Throwable failure) {
