@@ -34,7 +34,6 @@ import java.util.UUID;
  * </pre>
  */
 final class NodeFolder implements Closeable {
-
   final Disk disk;
   final DataFolder data;
   private final String node;

@@ -16,7 +16,6 @@ import java.util.Optional;
 
 /** The folder of a node that is not running, for tools that change nothing. Immutable. */
 public final class StoppedNode {
-
   /**
    * One group's replica.
    *

@@ -9,7 +9,6 @@ import ch.qos.logback.classic.spi.ILoggingEvent;
 import ch.qos.logback.core.read.ListAppender;
 import io.extentd.ExtentException;
 import io.extentd.Position;
-import io.extentd.daemon.faults.RaftLogFiles;
 import io.extentd.extent.settings.Settings;
 import java.util.concurrent.CopyOnWriteArrayList;
 import org.junit.jupiter.api.Test;
@@ -17,12 +16,6 @@ import org.slf4j.LoggerFactory;
 
 /** One node has a full or a hanging disk. Run by {@code scripts/check-cluster}. */
 class DiskTroubleCheck extends ThreeNodeFixture {
-  private void leaveFollowerBehindTheLog() {
-    cluster.stop(follower);
-    putMany();
-    LocalCluster.soon().until(() -> RaftLogFiles.bytes(cluster.data(leader)) < 10 << 20);
-  }
-
   private static void awaitWarning(String words, Runnable cause) {
     Logger log = (Logger) LoggerFactory.getLogger(Node.class);
     ListAppender<ILoggingEvent> heard = new ListAppender<>();

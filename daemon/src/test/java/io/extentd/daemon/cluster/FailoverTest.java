@@ -12,54 +12,28 @@ import io.extentd.Positions;
 import io.extentd.client.ExtentClient;
 import io.extentd.client.RemoteExtent;
 import io.extentd.client.RemoteWatch;
-import io.extentd.daemon.faults.RaftLogFiles;
 import io.extentd.extent.settings.Settings;
-import java.nio.file.Path;
 import java.time.Duration;
-import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Three nodes in this JVM, of which some stop. */
-class FailoverTest {
+class FailoverTest extends ThreeNodeFixture {
   private static final ExtentId SEATS = ExtentId.of("seats");
-  private static final Settings SMALL =
-      Settings.of(
-          Map.of(
-              "journal.checkpointsize", "1MiB",
-              "cluster.logsize", "0",
-              "cluster.electiontimeout", "500ms"));
-
-  @TempDir Path folder;
-  private LocalCluster cluster;
-
-  @BeforeEach
-  void start() {
-    cluster = new LocalCluster(folder, InstantSource.system(), SMALL).startAll();
-  }
-
-  @AfterEach
-  void stop() {
-    cluster.close();
-  }
 
   @Test
   void aWatchThatIsBehindGetsEveryPositionOnceFromTheNextLeader() {
-    String leader = cluster.leaderOf(SEATS);
-    try (ExtentClient client =
-        LocalCluster.clientOf(cluster.clientAddress(leader)).streamWindowBytes(4096).connect()) {
-      RemoteExtent seats = client.open(SEATS, OpenOptions.of(KeyPattern.RANDOM));
+    String first = cluster.leaderOf(SEATS);
+    try (ExtentClient slow =
+        LocalCluster.clientOf(cluster.clientAddress(first)).streamWindowBytes(4096).connect()) {
+      RemoteExtent seats = slow.open(SEATS, OpenOptions.of(KeyPattern.RANDOM));
       RemoteWatch watch = seats.watch();
       List<Position> expected = new ArrayList<>();
       for (int round = 0; round < 4; round++) {
         if (round == 3) {
-          cluster.stop(leader);
+          cluster.stop(first);
         }
         Batch batch = new Batch();
         for (int i = 0; i < 3000; i++) {
@@ -84,23 +58,12 @@ class FailoverTest {
 
   @Test
   void aNodeThatIsBehindTheLogMakesAMajorityWithTheLeader() {
-    String leader = cluster.leaderOf(SEATS);
-    List<String> followers = LocalCluster.IDS.stream().filter(id -> !id.equals(leader)).toList();
-    byte[] payload = new byte[256 << 10];
-    try (ExtentClient client = cluster.client()) {
-      RemoteExtent seats = client.open(SEATS, OpenOptions.of(KeyPattern.INCREASING));
-      cluster.stop(followers.get(0));
-      for (int i = 0; i < 64; i++) {
-        seats.put(payload);
-      }
-      LocalCluster.soon().until(() -> RaftLogFiles.bytes(cluster.data(leader)) < 10 << 20);
-      cluster.stop(followers.get(1));
+    leaveFollowerBehindTheLog();
+    cluster.stop(third);
+    CompletableFuture<Positions> waiting = orders.putAsync(new Batch().add(PAYLOAD), Ack.DURABLE);
+    cluster.start(follower, Settings.EMPTY);
 
-      CompletableFuture<Positions> waiting = seats.putAsync(new Batch().add(payload), Ack.DURABLE);
-      cluster.start(followers.get(0), Settings.EMPTY);
-
-      assertThat(waiting.join().address(0)).isEqualTo(64);
-      assertThat(seats.info().messages()).isEqualTo(65);
-    }
+    assertThat(waiting.join().address(0)).isEqualTo(64);
+    assertThat(orders.info().messages()).isEqualTo(65);
   }
 }

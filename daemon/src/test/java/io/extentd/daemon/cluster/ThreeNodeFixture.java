@@ -5,6 +5,7 @@ import io.extentd.KeyPattern;
 import io.extentd.OpenOptions;
 import io.extentd.client.ExtentClient;
 import io.extentd.client.RemoteExtent;
+import io.extentd.daemon.faults.RaftLogFiles;
 import io.extentd.extent.settings.Settings;
 import java.nio.file.Path;
 import java.time.InstantSource;
@@ -64,5 +65,11 @@ abstract class ThreeNodeFixture {
     for (int i = 0; i < MANY; i++) {
       orders.put(PAYLOAD);
     }
+  }
+
+  void leaveFollowerBehindTheLog() {
+    cluster.stop(follower);
+    putMany();
+    LocalCluster.soon().until(() -> RaftLogFiles.bytes(cluster.data(leader)) < 10 << 20);
   }
 }
